@@ -1,0 +1,125 @@
+//! The verdict on each fault class, and the figures that follow from them.
+
+use std::fmt;
+
+use crate::faults::{ClassId, Faults};
+use crate::patterns::PatternId;
+
+/// What is known of a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Simulation shows it, first at this pattern.
+    Detected(PatternId),
+    /// No pattern can show it; that is proved.
+    Redundant,
+    /// A limit ended the search for its test.
+    Aborted,
+    /// The given patterns miss it.
+    Undetected,
+    /// It is proved untestable under the constraints on the inputs and outputs.
+    Blocked,
+}
+
+impl Verdict {
+    /// The verdict as one word.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Detected(_) => "detected",
+            Self::Redundant => "redundant",
+            Self::Aborted => "aborted",
+            Self::Undetected => "undetected",
+            Self::Blocked => "blocked",
+        }
+    }
+}
+
+/// The verdict on every fault class of a circuit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Coverage {
+    pub(crate) verdicts: Vec<Verdict>,
+}
+
+impl Coverage {
+    /// The verdict on `class`.
+    pub fn verdict(&self, class: ClassId) -> Verdict {
+        self.verdicts[class]
+    }
+
+    /// The verdicts counted by class.
+    pub fn collapsed(&self) -> Tally {
+        self.verdicts.iter().copied().collect()
+    }
+
+    /// The verdicts counted by fault.
+    pub fn uncollapsed(&self, faults: &Faults) -> Tally {
+        faults.all().map(|fault| self.verdict(faults.class_of(fault))).collect()
+    }
+}
+
+/// How many faults have each [`Verdict`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the fields are the verdicts' names")]
+pub struct Tally {
+    pub total: usize,
+    pub detected: usize,
+    pub redundant: usize,
+    pub aborted: usize,
+    pub undetected: usize,
+    pub blocked: usize,
+}
+
+impl Tally {
+    /// Counts one more fault.
+    pub fn add(&mut self, verdict: Verdict) {
+        self.total += 1;
+        *match verdict {
+            Verdict::Detected(_) => &mut self.detected,
+            Verdict::Redundant => &mut self.redundant,
+            Verdict::Aborted => &mut self.aborted,
+            Verdict::Undetected => &mut self.undetected,
+            Verdict::Blocked => &mut self.blocked,
+        } += 1;
+    }
+
+    /// Detected faults out of all.
+    pub fn fault_coverage(&self) -> Share {
+        Share { part: self.detected, whole: self.total }
+    }
+
+    /// Detected faults out of those that are not redundant.
+    pub fn test_coverage(&self) -> Share {
+        Share { part: self.detected, whole: self.total - self.redundant }
+    }
+}
+
+impl FromIterator<Verdict> for Tally {
+    fn from_iter<I: IntoIterator<Item = Verdict>>(verdicts: I) -> Self {
+        let mut tally = Self::default();
+        verdicts.into_iter().for_each(|verdict| tally.add(verdict));
+        tally
+    }
+}
+
+/// An exact fraction. It prints as a percentage rounded down, so `100.00%` means all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    /// The numerator.
+    pub part: usize,
+    /// The denominator. All of nothing is 100%.
+    pub whole: usize,
+}
+
+impl Share {
+    /// The percentage, rounded down to two decimals.
+    pub fn percent(self) -> f64 {
+        (self.part as u64 * 10_000).checked_div(self.whole as u64).unwrap_or(10_000) as f64 / 100.0
+    }
+}
+
+impl fmt::Display for Share {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{:.2}%", self.percent()))
+    }
+}

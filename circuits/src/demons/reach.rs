@@ -1,0 +1,110 @@
+//! Finds the part of a stem's fan-out cone that matters under the values known so far.
+//!
+//! A node is left out if its good and faulty values are known and equal, or if no output can be
+//! reached from it. Under a dense cube that leaves a small part of the structural cone, and often
+//! nothing.
+
+use sixfold_solver::{Lit, Trail};
+
+use crate::logic::{Agenda, Graph, Kind, NodeId};
+
+/// A node that the flip of the stem may reach.
+#[derive(Clone, Copy)]
+pub(super) struct Reached {
+    pub(super) node: NodeId,
+    /// Its faulty value, if the known values settle it.
+    pub(super) faulty: Option<bool>,
+    /// How many inputs of the cone's other nodes it drives.
+    pub(super) branches: u32,
+}
+
+const OUTSIDE: u32 = u32::MAX;
+
+pub(super) struct Reach {
+    /// The cone in topological order, the stem first.
+    pub(super) cone: Vec<Reached>,
+    /// Each node's place in `cone`.
+    places: Vec<u32>,
+    agenda: Agenda,
+}
+
+impl Reach {
+    pub(super) fn new(graph: &Graph) -> Self {
+        let nodes = graph.nodes.len();
+        Self { cone: Vec::new(), places: vec![OUTSIDE; nodes], agenda: Agenda::new(nodes) }
+    }
+
+    #[inline]
+    pub(super) fn place(&self, node: NodeId) -> Option<usize> {
+        Some(self.places[node]).filter(|&place| place != OUTSIDE).map(|place| place as usize)
+    }
+
+    /// Finds the cone of `stem`. Returns false if it holds no output.
+    pub(super) fn explore(&mut self, graph: &Graph, stem: NodeId, trail: &Trail) -> bool {
+        for reached in self.cone.drain(..) {
+            self.places[reached.node] = OUTSIDE;
+        }
+        self.agenda.start_at(stem);
+        self.add(graph, stem, trail.value(!stem.wire()));
+        let mut has_output = false;
+        while let Some(id) = self.agenda.pop() {
+            let node = graph.nodes[id];
+            let faulty = match (
+                node.kind,
+                self.faulty(node.inputs[0], trail),
+                self.faulty(node.inputs[1], trail),
+            ) {
+                (Kind::Xor, x, y) => x.zip(y).map(|(x, y)| x != y),
+                (_, Some(false), _) | (_, _, Some(false)) => Some(false),
+                (_, x, y) => x.and(y),
+            };
+            if faulty.is_none() || faulty != trail.value(id.wire()) {
+                self.add(graph, id, faulty);
+                has_output |= node.kind == Kind::Output;
+            }
+        }
+        if has_output {
+            self.drop_dead_ends(graph);
+        }
+        has_output
+    }
+
+    #[inline]
+    fn faulty(&self, wire: Lit, trail: &Trail) -> Option<bool> {
+        match self.place(NodeId::of(wire)) {
+            Some(place) => self.cone[place].faulty.map(|value| value != wire.is_negated()),
+            None => trail.value(wire),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, graph: &Graph, node: NodeId, faulty: Option<bool>) {
+        self.places[node] = self.cone.len() as u32;
+        self.cone.push(Reached { node, faulty, branches: 0 });
+        for reader in graph.readers(node) {
+            self.agenda.push(reader.node);
+        }
+    }
+
+    fn drop_dead_ends(&mut self, graph: &Graph) {
+        let leads_out = |reached: &Reached| {
+            reached.branches > 0 || graph.nodes[reached.node].kind == Kind::Output
+        };
+        for place in (1..self.cone.len()).rev() {
+            if leads_out(&self.cone[place]) {
+                for wire in graph.nodes[self.cone[place].node].inputs {
+                    if let Some(source) = self.place(NodeId::of(wire)) {
+                        self.cone[source].branches += 1;
+                    }
+                }
+            }
+        }
+        let mut kept = 0;
+        self.cone.retain(|reached| {
+            let keep = leads_out(reached);
+            self.places[reached.node] = if keep { kept } else { OUTSIDE };
+            kept += u32::from(keep);
+            keep
+        });
+    }
+}

@@ -1,0 +1,112 @@
+//! The stuck-at fault list.
+//!
+//! Each net is a *stem* line. A net with two or more readers has a *branch* line for each reader as
+//! well. Every line has two faults, stuck at 0 and stuck at 1.
+
+mod collapse;
+mod names;
+
+use crate::id::id;
+use crate::lists::Lists;
+use crate::netlist::{NetId, Netlist, PinId};
+
+id!(pub(crate) LineId);
+id!(
+    /// A single stuck-at fault.
+    pub FaultId
+);
+id!(
+    /// A class of equivalent faults: a pattern that detects one of them detects all.
+    pub ClassId
+);
+
+impl LineId {
+    fn stuck_at(self, value: bool) -> FaultId {
+        FaultId::new(2 * self.index() + usize::from(value))
+    }
+}
+
+impl FaultId {
+    /// The value that the line is stuck at.
+    pub fn stuck_at(self) -> bool {
+        self.index() % 2 == 1
+    }
+
+    fn line(self) -> LineId {
+        LineId::new(self.index() / 2)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Line {
+    Stem(NetId),
+    Branch(PinId),
+}
+
+/// The lines of a netlist: each stem, followed by its branches.
+struct Lines {
+    all: Vec<Line>,
+    of_net: Vec<LineId>,
+    /// The line that arrives at a pin: its branch, or the stem if it is the only reader.
+    of_pin: Vec<LineId>,
+}
+
+impl Lines {
+    fn new(netlist: &Netlist) -> Self {
+        let reads = netlist.pins().map(|pin| (netlist.pin(pin).net.index(), pin));
+        let readers = Lists::new(netlist.nets().len(), reads);
+        let mut all = Vec::with_capacity(netlist.nets().len() + netlist.pins().len());
+        let mut of_pin = vec![LineId::new(0); netlist.pins().len()];
+        let of_net = netlist.nets().map(|net| {
+            let (stem, readers) = (LineId::new(all.len()), readers.of(net.index()));
+            all.push(Line::Stem(net));
+            for &pin in readers {
+                if readers.len() > 1 {
+                    all.push(Line::Branch(pin));
+                }
+                of_pin[pin] = LineId::new(all.len() - 1);
+            }
+            stem
+        });
+        Self { of_net: of_net.collect(), all, of_pin }
+    }
+}
+
+/// The faults of a netlist, and their equivalence classes.
+pub struct Faults {
+    lines: Vec<Line>,
+    class_of: Vec<ClassId>,
+    representatives: Vec<FaultId>,
+}
+
+impl Faults {
+    pub(crate) fn new(netlist: &Netlist) -> Self {
+        let lines = Lines::new(netlist);
+        let (class_of, representatives) = collapse::classes(netlist, &lines);
+        Self { lines: lines.all, class_of, representatives }
+    }
+
+    /// Every fault: net by net, a stem before its branches, stuck at 0 before stuck at 1.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = FaultId> + Clone + use<> {
+        (0..self.class_of.len()).map(FaultId::new)
+    }
+
+    /// Every class, in the order of their representatives.
+    pub fn classes(&self) -> impl ExactSizeIterator<Item = ClassId> + Clone + use<> {
+        (0..self.representatives.len()).map(ClassId::new)
+    }
+
+    /// The class that `fault` belongs to.
+    pub fn class_of(&self, fault: FaultId) -> ClassId {
+        self.class_of[fault]
+    }
+
+    /// The fault of `class` that is nearest to the outputs.
+    pub fn representative(&self, class: ClassId) -> FaultId {
+        self.representatives[class]
+    }
+
+    pub(crate) fn line(&self, fault: FaultId) -> Line {
+        self.lines[fault.line()]
+    }
+}

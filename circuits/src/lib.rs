@@ -1,0 +1,47 @@
+//! Stuck-at test generation and fault simulation for gate-level netlists.
+//!
+//! The crate reads no files and prints nothing: it takes text, and returns values or a
+//! [`Diagnostic`] with a span. Long jobs run on the current rayon thread pool, and their results do
+//! not depend on its size.
+//!
+//! ```
+//! use sixfold_circuits::{Circuit, Netlist, Options, generate};
+//!
+//! // `b` has no say: y = a.
+//! let text = "INPUT(a) INPUT(b) OUTPUT(y)  both = AND(a, b)  y = OR(a, both)";
+//! let (netlist, _warnings) = Netlist::from_bench(text)?;
+//! let circuit = Circuit::new(netlist);
+//!
+//! let tests = generate(&circuit, &Options::default(), &());
+//! let tally = tests.coverage.collapsed();
+//! assert_eq!((tally.detected, tally.redundant, tally.aborted), (6, 2, 0));
+//! # Ok::<(), sixfold_circuits::Diagnostic>(())
+//! ```
+
+mod atpg;
+mod circuit;
+mod coverage;
+mod demons;
+mod diagnostic;
+mod faults;
+mod grade;
+mod id;
+mod lists;
+mod logic;
+mod monitor;
+mod netlist;
+mod patterns;
+mod sim;
+mod testability;
+
+pub use atpg::{Effort, Options, TestSet, generate};
+pub use circuit::Circuit;
+pub use coverage::{Coverage, Share, Tally, Verdict};
+pub use diagnostic::Diagnostic;
+pub use faults::{ClassId, FaultId, Faults};
+pub use grade::{Grader, Mismatch};
+pub use monitor::{Monitor, Stage};
+pub use netlist::{NetId, Netlist};
+pub use patterns::{PatternBatch, PatternId, PatternReader, Patterns};
+pub use sim::Simd;
+pub use testability::{Measures, Testability};

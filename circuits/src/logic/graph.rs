@@ -1,0 +1,173 @@
+//! The flat graph that every thread reads in place.
+//!
+//! Its nodes are in [dominator order](super::dominators), buffers are [folded](super::fold), and
+//! an output depends on each node.
+
+use sixfold_solver::Lit;
+
+use super::dominators::{dominators, post_order};
+use super::fold::Folding;
+use super::{Kind, Lowered, Node, NodeId, Scoap, Side, Site, Target};
+use crate::faults::{ClassId, Faults};
+use crate::lists::Lists;
+use crate::netlist::Netlist;
+
+/// A node, as seen from one of the nodes that it reads.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reader {
+    pub(crate) node: NodeId,
+    pub(crate) kind: Kind,
+    /// Which of its inputs this is.
+    pub(crate) input: Side,
+    /// The wire from the node that is read.
+    pub(crate) own: Lit,
+    /// The reader's other input.
+    pub(crate) side: Lit,
+    /// The outputs that depend on the reader.
+    pub(crate) outputs: OutputSet,
+}
+
+/// Some of the outputs, and perhaps their neighbours: each bit stands for a 64th of them all.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OutputSet(u64);
+
+impl OutputSet {
+    pub(crate) const ALL: Self = Self(u64::MAX);
+
+    #[inline]
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+pub(crate) struct Graph {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) dominators: Vec<Option<NodeId>>,
+    pub(crate) scoap: Scoap,
+    /// The node of each pattern column that an output depends on.
+    pub(crate) inputs: Vec<Option<NodeId>>,
+    /// The node of each response column.
+    pub(crate) outputs: Vec<NodeId>,
+    /// The outputs that depend on each node.
+    pub(crate) feeds: Vec<OutputSet>,
+    readers: Lists<Reader>,
+    /// By node; it has a meaning for inputs only.
+    columns: Vec<u32>,
+}
+
+impl Graph {
+    /// The graph of `netlist`, and its fault classes in the order of their nodes.
+    pub(crate) fn new(netlist: &Netlist, faults: &Faults) -> (Self, Vec<Target>) {
+        let lowered = Lowered::new(netlist);
+        let folding = Folding::new(&lowered.nodes);
+
+        let mut kept = Vec::new();
+        let mut numbers = vec![NodeId::ONE; lowered.nodes.len()];
+        for (index, &node) in lowered.nodes.iter().enumerate() {
+            if folding.is_kept(NodeId::new(index)) {
+                numbers[index] = NodeId::new(kept.len());
+                let inputs = node.inputs.map(|wire| renumber(folding.wire(wire), &numbers));
+                kept.push(Node { inputs, ..node });
+            }
+        }
+        let (nodes, dominators, places) = in_dominator_order(&kept);
+        let place = |site: Site| {
+            folding.site(site).map(|site| Site { node: places[numbers[site.node]], ..site })
+        };
+
+        let node_of = |site: Site| place(site).map(|site| site.node);
+        let inputs: Vec<_> =
+            netlist.inputs().iter().map(|&net| node_of(Site::output(lowered.wire(net)))).collect();
+        let outputs: Vec<_> =
+            netlist.output_pins().iter().filter_map(|&pin| node_of(lowered.pins[pin])).collect();
+        let targets: Vec<Target> = faults
+            .classes()
+            .map(|class| {
+                let fault = faults.representative(class);
+                target(&nodes, class, place(lowered.site(faults.line(fault))), fault.stuck_at())
+            })
+            .collect();
+        let by_node =
+            Lists::new(nodes.len(), targets.iter().map(|&target| (target.node.index(), target)));
+
+        let mut columns = vec![0; nodes.len()];
+        for (column, node) in (0..).zip(&inputs) {
+            node.iter().for_each(|&node| columns[node] = column);
+        }
+        let scoap = Scoap::new(&nodes, |_| true);
+        let feeds = feeds(&nodes, &outputs);
+        let readers = readers(&nodes, &scoap, &feeds);
+        (
+            Self { nodes, dominators, scoap, inputs, outputs, feeds, readers, columns },
+            by_node.into_items(),
+        )
+    }
+
+    /// The pattern column of an input node.
+    pub(crate) fn column(&self, input: NodeId) -> usize {
+        self.columns[input] as usize
+    }
+
+    /// The readers of `node`, the most observable first.
+    #[inline]
+    pub(crate) fn readers(&self, node: NodeId) -> &[Reader] {
+        self.readers.of(node.index())
+    }
+}
+
+fn renumber(wire: Lit, numbers: &[NodeId]) -> Lit {
+    numbers[wire.var().index()].wire() ^ wire.is_negated()
+}
+
+/// Returns the nodes and their dominators in the new order, and each old node's place in it.
+fn in_dominator_order(old: &[Node]) -> (Vec<Node>, Vec<Option<NodeId>>, Vec<NodeId>) {
+    let old_dominators = dominators(old);
+    let places = post_order(&old_dominators);
+    let (mut nodes, mut dominators) = (old.to_vec(), vec![None; old.len()]);
+    for ((&place, &node), dominator) in places.iter().zip(old).zip(old_dominators) {
+        nodes[place] = Node { inputs: node.inputs.map(|wire| renumber(wire, &places)), ..node };
+        dominators[place] = dominator.map(|dominator| places[dominator]);
+    }
+    (nodes, dominators, places)
+}
+
+fn feeds(nodes: &[Node], outputs: &[NodeId]) -> Vec<OutputSet> {
+    let mut feeds = vec![OutputSet(0); nodes.len()];
+    for (column, &output) in outputs.iter().enumerate() {
+        feeds[output] = OutputSet(1 << (64 * column / outputs.len()));
+    }
+    for (index, node) in nodes.iter().enumerate().rev() {
+        for wire in node.inputs {
+            feeds[NodeId::of(wire)].0 |= feeds[index].0;
+        }
+    }
+    feeds
+}
+
+fn readers(nodes: &[Node], scoap: &Scoap, feeds: &[OutputSet]) -> Lists<Reader> {
+    let reads = nodes.iter().enumerate().flat_map(|(index, node)| {
+        let (id, kind, outputs) = (NodeId::new(index), node.kind, feeds[index]);
+        node.reads().map(move |(input, own, side)| {
+            (own.var().index(), Reader { node: id, kind, input, own, side, outputs })
+        })
+    });
+    let mut readers = Lists::new(nodes.len(), reads);
+    for node in 0..nodes.len() {
+        readers
+            .of_mut(node)
+            .sort_by_key(|reader| scoap.through(reader.node, reader.kind, reader.side));
+    }
+    readers
+}
+
+fn target(nodes: &[Node], class: ClassId, site: Option<Site>, stuck_at: bool) -> Target {
+    let Some(site) = site else {
+        return Target { node: NodeId::ONE, class, when: [Lit::FALSE; 2] };
+    };
+    let node = nodes[site.node.index()];
+    let passes = match site.input {
+        Some(side) if node.kind == Kind::And => node.inputs[1 - side as usize],
+        _ => Lit::TRUE,
+    };
+    Target { node: site.node, class, when: [site.wire(nodes) ^ stuck_at, passes] }
+}

@@ -1,0 +1,115 @@
+//! The netlist in the form that simulation and search read: two-input AND and XOR nodes, joined by
+//! wires that may invert.
+//!
+//! A wire is a solver literal, and a node's number is that of the variable for its good value. So
+//! NAND, OR, NOR and NOT are the AND node with negated literals, and need no code of their own.
+
+mod agenda;
+mod dominators;
+mod fold;
+mod graph;
+mod lower;
+mod scoap;
+
+use sixfold_solver::{Lit, Var};
+
+use crate::faults::ClassId;
+use crate::id::id;
+pub(crate) use agenda::Agenda;
+pub(crate) use graph::{Graph, OutputSet};
+pub(crate) use lower::Lowered;
+pub(crate) use scoap::Scoap;
+
+id!(pub(crate) NodeId);
+
+impl NodeId {
+    /// The constant 1.
+    pub(crate) const ONE: Self = Self::new(0);
+
+    /// The node that drives `wire`.
+    #[inline]
+    pub(crate) fn of(wire: Lit) -> Self {
+        Self::new(wire.var().index())
+    }
+
+    #[inline]
+    pub(crate) fn wire(self) -> Lit {
+        Var::from_index(self.index()).lit()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// A pattern column, or the constant. It reads itself, so evaluation needs no case for it.
+    Input,
+    /// A buffer is an AND whose second input is the constant.
+    And,
+    Xor,
+    /// A response column. It is a buffer that nothing reads.
+    Output,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    pub(crate) kind: Kind,
+    pub(crate) inputs: [Lit; 2],
+}
+
+impl Node {
+    fn input(id: NodeId) -> Self {
+        Self { kind: Kind::Input, inputs: [id.wire(), Lit::TRUE] }
+    }
+
+    /// The inputs that other nodes drive: which one it is, its wire, and the wire beside it.
+    #[inline]
+    fn reads(self) -> impl Iterator<Item = (Side, Lit, Lit)> + Clone {
+        let [x, y] = self.inputs;
+        [(Side::Left, x, y), (Side::Right, y, x)]
+            .into_iter()
+            .filter(move |&(_, own, _)| self.kind != Kind::Input && NodeId::of(own) != NodeId::ONE)
+    }
+}
+
+/// Where a line of the netlist lies among the nodes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(crate) node: NodeId,
+    /// Which input of the node the line is; none if it is the node's output.
+    pub(crate) input: Option<Side>,
+    /// Whether the line carries the complement of that input or output.
+    pub(crate) inverted: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+impl Site {
+    fn output(wire: Lit) -> Self {
+        Self { node: NodeId::of(wire), input: None, inverted: wire.is_negated() }
+    }
+
+    fn input(node: NodeId, side: Side) -> Self {
+        Self { node, input: Some(side), inverted: false }
+    }
+
+    fn invert(self, invert: bool) -> Self {
+        Self { inverted: self.inverted ^ invert, ..self }
+    }
+
+    /// The wire that carries the line's good value.
+    pub(crate) fn wire(self, nodes: &[Node]) -> Lit {
+        self.input.map_or(self.node.wire(), |side| nodes[self.node.index()].inputs[side as usize])
+            ^ self.inverted
+    }
+}
+
+/// A fault class as the nodes see it: `node` is flipped exactly when both wires of `when` are 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Target {
+    pub(crate) node: NodeId,
+    pub(crate) class: ClassId,
+    pub(crate) when: [Lit; 2],
+}

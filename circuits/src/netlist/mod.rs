@@ -1,0 +1,166 @@
+//! The netlist as its file describes it: named nets, each with one driver.
+//!
+//! A gate or a flop goes by the net that it drives. Flops are cut as full scan, so the logic has no
+//! loop: a flop's output is an input of the circuit, and its data pin is an output.
+
+mod bench;
+mod builder;
+mod table;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::id::id;
+pub(crate) use table::Table;
+
+id!(
+    /// A net of a [`Netlist`].
+    pub NetId
+);
+id!(
+    /// A place where a net is read: a gate's pin, a flop's data pin, or an output of the circuit.
+    pub(crate) PinId
+);
+id!(pub(crate) TableId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GateKind {
+    And,
+    Nand,
+    Or,
+    Nor,
+    Xor,
+    Xnor,
+    Buf,
+    Not,
+    Constant(bool),
+    /// Any other function, such as a LUT or a multiplexer.
+    Table(TableId),
+}
+
+impl GateKind {
+    /// The output that `input` on any one pin forces, whatever the other pins hold.
+    pub(crate) fn forced_by(self, input: bool) -> Option<bool> {
+        match (self, input) {
+            (Self::And, false) | (Self::Or, true) | (Self::Buf, _) => Some(input),
+            (Self::Nand, false) | (Self::Nor, true) | (Self::Not, _) => Some(!input),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Driver {
+    Input,
+    Flop,
+    Gate(GateKind),
+    /// Nothing drives the net. In a finished netlist, no output depends on it.
+    None,
+}
+
+struct Net {
+    name: Range<u32>,
+    driver: Driver,
+    /// The driver's pins.
+    pins: Range<u32>,
+    line: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pin {
+    /// The net that is read.
+    pub(crate) net: NetId,
+    /// The gate or flop that reads it; none for an output of the circuit.
+    pub(crate) owner: Option<NetId>,
+}
+
+/// A gate-level circuit, with its flops cut as full scan.
+#[derive(Default)]
+pub struct Netlist {
+    names: String,
+    nets: Vec<Net>,
+    pins: Vec<Pin>,
+    tables: Vec<Table>,
+    /// The pattern columns: inputs, then flops.
+    inputs: Vec<NetId>,
+    /// The response columns: distinct outputs, then flop data pins.
+    outputs: Vec<PinId>,
+    flop_count: usize,
+    /// All nets, each after those that its gate reads.
+    order: Vec<NetId>,
+}
+
+impl Netlist {
+    /// The columns of a pattern: the inputs, then the flops' outputs, each in the order declared.
+    pub fn inputs(&self) -> &[NetId] {
+        &self.inputs
+    }
+
+    /// The columns of a response: the distinct outputs, then the nets at the flops' data pins.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = NetId> + Clone {
+        self.outputs.iter().map(|&pin| self.pins[pin].net)
+    }
+
+    /// How many of the [`inputs`](Self::inputs), and of the [`outputs`](Self::outputs), are flops.
+    pub fn flop_count(&self) -> usize {
+        self.flop_count
+    }
+
+    /// The number of gates.
+    pub fn gate_count(&self) -> usize {
+        self.nets.iter().filter(|net| matches!(net.driver, Driver::Gate(_))).count()
+    }
+
+    /// All nets, in the order in which the file first names them.
+    pub fn nets(&self) -> impl ExactSizeIterator<Item = NetId> + Clone + use<> {
+        (0..self.nets.len()).map(NetId::new)
+    }
+
+    /// A net's name.
+    pub fn name(&self, net: NetId) -> &str {
+        let Range { start, end } = self.nets[net].name;
+        &self.names[start as usize..end as usize]
+    }
+
+    /// The line of the file, from 1, that defines `net`, or else that first names it.
+    pub fn source_line(&self, net: NetId) -> usize {
+        self.nets[net].line as usize
+    }
+
+    pub(crate) fn by_name(&self) -> FxHashMap<&str, NetId> {
+        self.nets().map(|net| (self.name(net), net)).collect()
+    }
+
+    pub(crate) fn driver(&self, net: NetId) -> Driver {
+        self.nets[net].driver
+    }
+
+    /// The pins of the gate or flop that drives `net`.
+    pub(crate) fn pins_of(
+        &self,
+        net: NetId,
+    ) -> impl ExactSizeIterator<Item = PinId> + Clone + use<> {
+        self.nets[net].pins.clone().map(|pin| PinId::new(pin as usize))
+    }
+
+    pub(crate) fn pins(&self) -> impl ExactSizeIterator<Item = PinId> + Clone + use<> {
+        (0..self.pins.len()).map(PinId::new)
+    }
+
+    pub(crate) fn pin(&self, pin: PinId) -> Pin {
+        self.pins[pin]
+    }
+
+    pub(crate) fn output_pins(&self) -> &[PinId] {
+        &self.outputs
+    }
+
+    pub(crate) fn table(&self, table: TableId) -> &Table {
+        &self.tables[table]
+    }
+
+    pub(crate) fn order(&self) -> &[NetId] {
+        &self.order
+    }
+}

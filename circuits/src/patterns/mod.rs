@@ -1,0 +1,170 @@
+//! Patterns and responses, stored as the simulator wants them: a word holds one column of a *group*
+//! of 64 patterns.
+
+mod packer;
+mod read;
+mod table;
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+
+use crate::id::id;
+pub use read::{PatternBatch, PatternReader};
+
+id!(
+    /// A pattern's place in its list.
+    pub PatternId
+);
+
+/// Patterns in a group.
+pub(crate) const GROUP: usize = u64::BITS as usize;
+
+/// A list of rows of 0, 1 and X, all of one width.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Patterns {
+    width: usize,
+    len: usize,
+    /// Group after group. Bits past the last pattern, and bits of unknown values, are 0.
+    ones: Vec<u64>,
+    /// The same shape for X; empty as long as there is none.
+    unknowns: Vec<u64>,
+}
+
+impl Patterns {
+    /// An empty list.
+    pub fn new(width: usize) -> Self {
+        Self { width, len: 0, ones: Vec::new(), unknowns: Vec::new() }
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of patterns.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is no pattern.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The patterns, in order.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = PatternId> + ExactSizeIterator + use<> {
+        (0..self.len).map(PatternId::new)
+    }
+
+    /// Appends a pattern. `None` is X.
+    ///
+    /// # Panics
+    /// If the row's length is not the list's width.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Option<bool>>) {
+        let (start, bit) = self.add_row();
+        let mut columns = 0;
+        for (at, value) in (start..).zip(row) {
+            self.ones[at] |= u64::from(value == Some(true)) << bit;
+            if value.is_none() {
+                self.unknowns.resize(self.ones.len(), 0);
+                self.unknowns[at] |= 1 << bit;
+            }
+            columns += 1;
+        }
+        assert_eq!(columns, self.width, "a pattern has a value for each column");
+    }
+
+    /// The values of a pattern. `None` is X.
+    pub fn row(&self, pattern: PatternId) -> impl ExactSizeIterator<Item = Option<bool>> {
+        let (ones, unknowns) = self.group(pattern.index() / GROUP);
+        let is_set = move |word: &u64| word >> (pattern.index() % GROUP) & 1 == 1;
+        ones.iter().enumerate().map(move |(column, word)| {
+            (!unknowns.get(column).is_some_and(is_set)).then(|| is_set(word))
+        })
+    }
+
+    /// A pattern as text, such as `01X0`.
+    pub fn text(&self, pattern: PatternId) -> impl Display {
+        Text(self, pattern)
+    }
+
+    /// Appends a pattern of another list of the same width.
+    pub(crate) fn push_from(&mut self, other: &Self, pattern: PatternId) {
+        let (start, bit) = self.add_row();
+        let (ones, unknowns) = other.group(pattern.index() / GROUP);
+        if !unknowns.is_empty() {
+            self.unknowns.resize(self.ones.len(), 0);
+        }
+        for (plane, source) in [(&mut self.ones, ones), (&mut self.unknowns, unknowns)] {
+            for (word, source) in plane.iter_mut().skip(start).zip(source) {
+                *word |= (source >> (pattern.index() % GROUP) & 1) << bit;
+            }
+        }
+    }
+
+    /// A copy of the patterns in `range`, which starts where a group does.
+    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
+        let words = range.start / GROUP * self.width..range.end.div_ceil(GROUP) * self.width;
+        let [ones, unknowns] = [&self.ones, &self.unknowns]
+            .map(|plane| plane.get(words.clone()).unwrap_or(&[]).to_vec());
+        Self::from_words(self.width, range.len(), ones, unknowns)
+    }
+
+    /// Makes room for a row of zeros. Returns where its group starts, and its bit in the group.
+    fn add_row(&mut self) -> (usize, usize) {
+        self.len += 1;
+        self.ones.resize(self.groups() * self.width, 0);
+        if self.has_unknowns() {
+            self.unknowns.resize(self.ones.len(), 0);
+        }
+        (self.ones.len() - self.width, (self.len - 1) % GROUP)
+    }
+
+    /// Takes `len` patterns as words, group after group. `unknowns` may be empty.
+    pub(crate) fn from_words(width: usize, len: usize, ones: Vec<u64>, unknowns: Vec<u64>) -> Self {
+        let mut patterns = Self { width, len, ones, unknowns };
+        let (last, mask) = (len / GROUP * width, patterns.mask(len / GROUP));
+        for plane in [&mut patterns.ones, &mut patterns.unknowns] {
+            plane.iter_mut().skip(last).for_each(|word| *word &= mask);
+        }
+        if patterns.unknowns.iter().all(|&word| word == 0) {
+            patterns.unknowns = Vec::new();
+        }
+        patterns
+    }
+
+    pub(crate) fn groups(&self) -> usize {
+        self.len.div_ceil(GROUP)
+    }
+
+    /// The words of ones and of unknowns of a group, by column. Either is empty if it is all 0.
+    pub(crate) fn group(&self, group: usize) -> (&[u64], &[u64]) {
+        let words = group * self.width..(group + 1) * self.width;
+        (self.ones.get(words.clone()).unwrap_or(&[]), self.unknowns.get(words).unwrap_or(&[]))
+    }
+
+    /// The bits of a group that stand for patterns.
+    pub(crate) fn mask(&self, group: usize) -> u64 {
+        match self.len.saturating_sub(group * GROUP) {
+            GROUP.. => u64::MAX,
+            count => (1 << count) - 1,
+        }
+    }
+
+    pub(crate) fn has_unknowns(&self) -> bool {
+        !self.unknowns.is_empty()
+    }
+}
+
+struct Text<'a>(&'a Patterns, PatternId);
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits: Vec<u8> = self
+            .0
+            .row(self.1)
+            .map(|value| value.map_or(b'X', |one| b'0' + u8::from(one)))
+            .collect();
+        f.write_str(str::from_utf8(&digits).map_err(|_| fmt::Error)?)
+    }
+}

@@ -1,0 +1,242 @@
+//! The pattern reader. It takes a file line by line, so that a long one need not fit in memory.
+//!
+//! A line is a comment, a pattern `N: 0110` whose index and response are optional, a list of names
+//! in Atalanta's header, or a row of a [table](super::table). No other line is passed over.
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use super::Patterns;
+use super::packer::{Packer, are_values, is_binary, is_value};
+use super::table::Table;
+use crate::diagnostic::{Diagnostic, quote, span_of};
+use crate::netlist::{NetId, Netlist};
+
+/// Consecutive patterns of a file.
+#[non_exhaustive]
+pub struct PatternBatch {
+    /// The patterns.
+    pub patterns: Patterns,
+    /// The responses that the file expects, with X where it gives none; `None` if it gives none.
+    pub responses: Option<Patterns>,
+    /// The line of each pattern, from 1.
+    pub lines: Vec<usize>,
+}
+
+enum Form {
+    /// No pattern has been read yet. `in_header` is set under Atalanta's "Primary inputs" comment.
+    Unknown {
+        in_header: bool,
+    },
+    Rows,
+    Table(Table),
+}
+
+/// Reads the pattern files of Atalanta, HOPE and Quaigh, bare rows of bits, and CSV.
+pub struct PatternReader<'a> {
+    netlist: &'a Netlist,
+    nets: OnceCell<FxHashMap<&'a str, NetId>>,
+    form: Form,
+    warning: Option<Diagnostic>,
+    lines_read: usize,
+    patterns: Packer,
+    responses: Packer,
+    lines: Vec<usize>,
+}
+
+impl<'a> PatternReader<'a> {
+    /// A reader of patterns for `netlist`.
+    pub fn new(netlist: &'a Netlist) -> Self {
+        Self {
+            netlist,
+            nets: OnceCell::new(),
+            form: Form::Unknown { in_header: false },
+            warning: None,
+            lines_read: 0,
+            patterns: Packer::new(netlist.inputs().len()),
+            responses: Packer::new(netlist.outputs().len()),
+            lines: Vec::new(),
+        }
+    }
+
+    /// Reads the file's next line, and returns any warning on it. Spans lie in `line`.
+    pub fn read_line(&mut self, line: &str) -> Result<Option<Diagnostic>, Diagnostic> {
+        self.lines_read += 1;
+        self.read(line).map(|()| self.warning.take())
+    }
+
+    fn read(&mut self, line: &str) -> Result<(), Diagnostic> {
+        let text = line.trim();
+        if text.is_empty() {
+            return Ok(());
+        }
+        if let Form::Unknown { in_header } = self.form
+            && self.read_preamble(line, in_header)?
+        {
+            return Ok(());
+        }
+        if text.starts_with(['*', '#']) {
+            return Ok(());
+        }
+        if let Form::Table(table) = &mut self.form {
+            if let Some((pattern, response)) = table.read_row(line)? {
+                Self::store(&mut self.patterns, &mut self.responses, pattern, response);
+                self.lines.push(self.lines_read);
+            }
+            return Ok(());
+        }
+        self.form = Form::Rows;
+        self.read_row(line)
+    }
+
+    /// How many patterns wait to be [taken](Self::take).
+    pub fn waiting(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The patterns read since the last call.
+    pub fn take(&mut self) -> PatternBatch {
+        let responses = (self.responses.len() > 0).then(|| {
+            self.responses.pad_to(self.patterns.len());
+            self.responses.take()
+        });
+        PatternBatch {
+            patterns: self.patterns.take(),
+            responses,
+            lines: std::mem::take(&mut self.lines),
+        }
+    }
+
+    /// Reads a line before the first pattern. Returns false if it is that pattern.
+    fn read_preamble(&mut self, line: &str, in_header: bool) -> Result<bool, Diagnostic> {
+        let text = line.trim();
+        let nets = || self.nets.get_or_init(|| self.netlist.by_name());
+        if let Some(comment) = text.strip_prefix('*') {
+            let in_header = comment.trim_start().to_ascii_lowercase().starts_with("primary ");
+            self.form = Form::Unknown { in_header };
+            return Ok(true);
+        }
+        let first_word = text.split_whitespace().next().unwrap_or(text);
+        let is_row = after_index(text).is_some()
+            || first_word.len() == self.patterns.width().max(2)
+                && are_values(first_word.as_bytes());
+        if in_header {
+            return Ok(after_index(text).is_none());
+        }
+        if is_row {
+            return Ok(false);
+        }
+        if Table::is_filler(text) {
+            return Ok(true);
+        }
+        if let Some(table) = Table::from_header(line, self.netlist, &mut self.warning)? {
+            let is_header = table.has_header();
+            self.form = Form::Table(table);
+            return Ok(is_header);
+        }
+        let is_names = text.split_whitespace().all(|word| nets().contains_key(word));
+        Ok(text.starts_with('#')
+            || is_names && !text.split_whitespace().all(|word| are_values(word.as_bytes())))
+    }
+
+    fn read_row(&mut self, line: &str) -> Result<(), Diagnostic> {
+        let (inputs, outputs) = (self.patterns.width(), self.responses.width());
+        let text = line.trim();
+        let body = after_index(text).unwrap_or(text).trim_start();
+        let (pattern, response);
+        let joined: String;
+        if let Some((word, rest)) =
+            body.split_at_checked(inputs).filter(|(word, _)| is_binary(word.as_bytes()))
+            && (rest.is_empty()
+                || rest.starts_with(' ')
+                    && rest.len() == 1 + outputs
+                    && is_binary(&rest.as_bytes()[1..]))
+        {
+            // The usual row needs no search for its words.
+            (pattern, response) = (word, rest.get(1..));
+        } else {
+            let body = &body[..memchr::memchr2(b'*', b'#', body.as_bytes()).unwrap_or(body.len())];
+            let words: Vec<&str> = body.split_whitespace().collect();
+            words.iter().try_for_each(|word| check_values(word, line))?;
+            if words.iter().all(|word| word.len() == 1)
+                && [inputs, inputs + outputs].contains(&words.len())
+            {
+                joined = words.concat();
+                (pattern, response) =
+                    (&joined[..inputs], Some(&joined[inputs..]).filter(|rest| !rest.is_empty()));
+            } else {
+                let mut words = words.into_iter();
+                pattern = if inputs == 0 { "" } else { words.next().unwrap_or(body) };
+                response = words.next();
+                self.check_widths(pattern, response, line)?;
+                if let Some(extra) = words.next() {
+                    let message =
+                        "a line holds one pattern and one response, but this one has more";
+                    return Err(Diagnostic::new(span_of(extra, line), message));
+                }
+            }
+        }
+        Self::store(
+            &mut self.patterns,
+            &mut self.responses,
+            pattern.as_bytes(),
+            response.map(str::as_bytes),
+        );
+        self.lines.push(self.lines_read);
+        Ok(())
+    }
+
+    fn check_widths(
+        &self,
+        pattern: &str,
+        response: Option<&str>,
+        line: &str,
+    ) -> Result<(), Diagnostic> {
+        let flops = self.netlist.flop_count();
+        let rows = [
+            (Some(pattern), &self.patterns, "pattern", "inputs"),
+            (response, &self.responses, "response", "outputs"),
+        ];
+        for (row, packer, what, ports) in rows {
+            if let Some(row) = row.filter(|row| row.len() != packer.width()) {
+                let (found, width) = (row.len(), packer.width());
+                let message =
+                    format!("this {what} has {found} values, but the netlist needs {width}");
+                let help = format!(
+                    "the columns are its {} {ports}, then its {flops} flops",
+                    width - flops
+                );
+                return Err(Diagnostic::new(span_of(row, line), message).help(help));
+            }
+        }
+        Ok(())
+    }
+
+    fn store(
+        patterns: &mut Packer,
+        responses: &mut Packer,
+        pattern: &[u8],
+        response: Option<&[u8]>,
+    ) {
+        if let Some(response) = response {
+            responses.pad_to(patterns.len());
+            responses.push(response);
+        }
+        patterns.push(pattern);
+    }
+}
+
+/// What follows the `N:` of a pattern, if it has one. The number may be missing, or follow `test`.
+fn after_index(text: &str) -> Option<&str> {
+    let (index, rest) = text.split_at(memchr::memchr(b':', text.as_bytes())?);
+    let number = index.trim_start_matches(|letter: char| letter.is_ascii_alphabetic()).trim();
+    number.bytes().all(|digit| digit.is_ascii_digit()).then(|| &rest[1..])
+}
+
+fn check_values(word: &str, line: &str) -> Result<(), Diagnostic> {
+    let Some(at) = word.bytes().position(|byte| !is_value(byte)) else { return Ok(()) };
+    let stray = &word[at..at + word[at..].chars().next().map_or(0, char::len_utf8)];
+    let message = format!("expected 0, 1 or X, found {} in {}", quote(stray), quote(word));
+    Err(Diagnostic::new(span_of(stray, line), message).help("a comment starts with `*`"))
+}

@@ -1,0 +1,196 @@
+//! Fault simulation of one block of patterns.
+//!
+//! A fault is seen in the patterns where it flips its node, that flip flips the node's dominator,
+//! and so on up to an output. Inside a fan-out-free region each such step is one AND with the side
+//! input: critical-path tracing. Only a stem's flip is simulated event by event, and only as far as
+//! its dominator. Faults come in dominator order, so those under one node meet on a stack and share
+//! the steps from there on, and a step is taken only for the patterns in which some fault needs it.
+
+use sixfold_solver::Lit;
+
+use super::word::{Bits, Word};
+use crate::logic::{Agenda, Graph, Kind, NodeId, Target};
+use crate::patterns::Patterns;
+
+/// A node that some faults flip.
+struct Step<const N: usize> {
+    node: NodeId,
+    /// The patterns in which they flip it. Then those of them in which they flip its dominator as
+    /// well, and at last those in which they are seen.
+    patterns: Bits<N>,
+    /// The step at the dominator.
+    next: Option<usize>,
+}
+
+pub(super) struct Block<'a, W, const N: usize> {
+    graph: &'a Graph,
+    /// The good values, except while a stem is flipped.
+    values: &'a mut [W],
+    agenda: &'a mut Agenda,
+    /// The good values that a flip has overwritten.
+    saved: Vec<(NodeId, W)>,
+    steps: Vec<Step<N>>,
+    /// The steps that more faults may join. Each one's node dominates those above it.
+    open: Vec<usize>,
+    closed: Vec<usize>,
+    /// The faults under the open steps: place in the list, patterns that excite it, first step.
+    excited: Vec<(usize, Bits<N>, usize)>,
+}
+
+impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
+    #[inline(always)]
+    pub(super) fn new(graph: &'a Graph, values: &'a mut [W], agenda: &'a mut Agenda) -> Self {
+        let (saved, steps, open, closed, excited) = Default::default();
+        Self { graph, values, agenda, saved, steps, open, closed, excited }
+    }
+
+    /// Simulates the good circuit on the `N` groups from `first` on.
+    #[inline(always)]
+    pub(super) fn load(&mut self, patterns: &Patterns, first: usize) {
+        let groups: [_; N] = std::array::from_fn(|lane| patterns.group(first + lane));
+        self.values[NodeId::ONE.index()] = W::new(Bits::splat(true), Bits::splat(false));
+        for (column, node) in self.graph.inputs.iter().enumerate() {
+            let Some(node) = node else { continue };
+            let word = |words: &[u64]| words.get(column).copied().unwrap_or(0);
+            let (ones, unknowns) = (
+                Bits::from_fn(|lane| word(groups[lane].0)),
+                Bits::from_fn(|lane| word(groups[lane].1)),
+            );
+            self.values[node.index()] = W::new(ones, unknowns);
+        }
+        for node in 0..self.graph.nodes.len() {
+            self.values[node] = self.evaluate(NodeId::new(node));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self, wire: Lit) -> W {
+        self.values[wire.var().index()].flip(Bits::splat(wire.is_negated()))
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, node: NodeId) -> W {
+        let node = self.graph.nodes[node];
+        self.value(node.inputs[0]).combine(self.value(node.inputs[1]), node.kind == Kind::Xor)
+    }
+
+    /// Reports each of `targets` that some of the `valid` patterns detect, with those patterns.
+    #[inline(always)]
+    pub(super) fn detect(
+        &mut self,
+        targets: &[Target],
+        valid: Bits<N>,
+        mut report: impl FnMut(usize, Bits<N>),
+    ) {
+        debug_assert!(targets.is_sorted_by_key(|target| target.node));
+        for place in 0..=targets.len() {
+            // Past the last target, every step closes.
+            let (node, excited) = match targets.get(place) {
+                Some(&Target { node, when: [x, y], .. }) => {
+                    (node, self.value(x).ones() & self.value(y).ones() & valid)
+                }
+                None => (NodeId::new(self.values.len()), Bits::splat(true)),
+            };
+            if !excited.any() {
+                continue;
+            }
+            while let Some(step) = self.open.pop_if(|step| self.steps[*step].node < node) {
+                self.close(step);
+            }
+            if self.open.is_empty() {
+                self.resolve(&mut report);
+            }
+            if place < targets.len() {
+                let step = self.join(node, excited);
+                self.excited.push((place, excited, step));
+            }
+        }
+    }
+
+    /// Notes that `node` is flipped in `patterns`, and returns its step.
+    #[inline(always)]
+    fn join(&mut self, node: NodeId, patterns: Bits<N>) -> usize {
+        match self.open.last() {
+            Some(&top) if self.steps[top].node == node => {
+                self.steps[top].patterns = self.steps[top].patterns | patterns;
+                top
+            }
+            _ => {
+                self.open.push(self.steps.len());
+                self.steps.push(Step { node, patterns, next: None });
+                self.steps.len() - 1
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, step: usize) {
+        let Step { node, patterns, .. } = self.steps[step];
+        let dominator = self.graph.dominators[node];
+        let passed = match *self.graph.readers(node) {
+            [] => patterns,
+            [reader] if reader.kind == Kind::Xor => patterns & self.value(reader.side).known(),
+            [reader] => patterns & self.value(reader.side).ones(),
+            _ => self.flip_stem(node, patterns, dominator),
+        };
+        // An unknown value that passes a fault on shows nothing.
+        let passed = passed & self.values[node.index()].known();
+        self.steps[step].patterns = passed;
+        if let Some(dominator) = dominator.filter(|_| passed.any()) {
+            self.steps[step].next = Some(self.join(dominator, passed));
+            self.closed.push(step);
+        }
+    }
+
+    /// With every step closed, works back from the outputs to the faults.
+    #[inline(always)]
+    fn resolve(&mut self, report: &mut impl FnMut(usize, Bits<N>)) {
+        while let Some(step) = self.closed.pop() {
+            if let Some(next) = self.steps[step].next {
+                self.steps[step].patterns = self.steps[step].patterns & self.steps[next].patterns;
+            }
+        }
+        for &(place, excited, step) in &self.excited {
+            let detected = excited & self.steps[step].patterns;
+            if detected.any() {
+                report(place, detected);
+            }
+        }
+        self.excited.clear();
+        self.steps.clear();
+    }
+
+    /// Those of `patterns` in which flipping `stem` flips its dominator, or else any output.
+    #[inline(always)]
+    fn flip_stem(&mut self, stem: NodeId, patterns: Bits<N>, dominator: Option<NodeId>) -> Bits<N> {
+        let mut unseen = patterns;
+        self.agenda.start_at(stem);
+        self.overwrite(stem, self.values[stem.index()].flip(patterns));
+        while let Some(node) = self.agenda.pop() {
+            let (good, faulty) = (self.values[node.index()], self.evaluate(node));
+            if !(good.changed(faulty) & unseen).any() {
+                continue;
+            }
+            if self.graph.nodes[node].kind != Kind::Output && Some(node) != dominator {
+                self.overwrite(node, faulty);
+                continue;
+            }
+            unseen = unseen & !good.opposed(faulty);
+            if !unseen.any() {
+                self.agenda.clear();
+            }
+        }
+        for (node, good) in self.saved.drain(..) {
+            self.values[node.index()] = good;
+        }
+        patterns & !unseen
+    }
+
+    #[inline(always)]
+    fn overwrite(&mut self, node: NodeId, value: W) {
+        self.saved.push((node, std::mem::replace(&mut self.values[node.index()], value)));
+        for reader in self.graph.readers(node) {
+            self.agenda.push(reader.node);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Which patterns detect which faults.
+
+/// A row of bits for each fault, with a bit for each pattern.
+pub(crate) struct Matrix {
+    /// Words in a row.
+    groups: usize,
+    words: Vec<u64>,
+}
+
+impl Matrix {
+    pub(super) fn new(groups: usize, words: Vec<u64>) -> Self {
+        Self { groups, words }
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, fault: usize) -> &[u64] {
+        &self.words[fault * self.groups..][..self.groups]
+    }
+}
+
+/// The places of the bits that are set, rising.
+#[inline]
+pub(crate) fn set_bits(words: &[u64]) -> impl Iterator<Item = usize> + Clone {
+    words.iter().enumerate().flat_map(|(place, &word)| {
+        let lower_bits_cleared =
+            std::iter::successors(Some(word), |word| Some(word & word.wrapping_sub(1)));
+        lower_bits_cleared
+            .take_while(|&word| word != 0)
+            .map(move |word| 64 * place + word.trailing_zeros() as usize)
+    })
+}

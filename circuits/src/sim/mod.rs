@@ -1,0 +1,210 @@
+//! The fault simulator: blocks of patterns and shares of the faults, dealt to the threads.
+//!
+//! Each answer is a fact about single patterns, so it does not depend on the width of a block or on
+//! how the work is dealt.
+
+mod block;
+mod matrix;
+mod simd;
+mod word;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::logic::{Agenda, Graph, Target};
+use crate::patterns::{GROUP, PatternId, Patterns};
+use block::Block;
+pub(crate) use matrix::{Matrix, set_bits};
+use simd::Kernel;
+pub use simd::Simd;
+use word::{Bits, Word};
+
+/// Fewer faults than this in a block are not worth waking another thread for.
+const SMALLEST_SHARE: usize = 256;
+/// Tasks for each thread, so that one slow task does not leave the others idle.
+const TASKS_A_THREAD: usize = 4;
+const CACHE_LINE: usize = 64;
+
+/// A thread's own memory.
+struct Scratch {
+    memory: Vec<u64>,
+    agenda: Agenda,
+    /// The pass and the first group whose good values are in `memory`.
+    loaded: Option<(u64, usize)>,
+}
+
+pub(crate) struct Simulator<'a> {
+    graph: &'a Graph,
+    simd: Simd,
+    scratches: Vec<Mutex<Option<Scratch>>>,
+    passes: AtomicU64,
+}
+
+/// What to do with the good values of a block.
+enum Job<'a> {
+    /// Reports a target's place in the list, and the words of the patterns that detect it.
+    Detect(&'a [Target], &'a mut dyn FnMut(usize, &[u64])),
+    /// Reports each output's column, and its words of ones and of unknowns.
+    Respond(&'a mut dyn FnMut(usize, [&[u64]; 2])),
+}
+
+impl<'a> Simulator<'a> {
+    pub(crate) fn new(graph: &'a Graph, simd: Simd) -> Self {
+        let scratches = (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect();
+        Self { graph, simd, scratches, passes: AtomicU64::new(0) }
+    }
+
+    /// The first pattern that detects each of `targets`, which are in the order of their nodes.
+    pub(crate) fn first_detections(
+        &self,
+        patterns: &Patterns,
+        targets: &[Target],
+    ) -> Vec<Option<PatternId>> {
+        let mut firsts = vec![None; targets.len()];
+        let (mut live, mut places) = (targets.to_vec(), (0..targets.len()).collect::<Vec<_>>());
+        // Faults are dropped after each wave of blocks. Most go early, so the waves start small.
+        let mut start = 0;
+        while start < patterns.groups() && !live.is_empty() {
+            let end = (start + start.max(self.simd.groups())).min(patterns.groups());
+            let found: Vec<_> = live.iter().map(|_| AtomicU32::new(u32::MAX)).collect();
+            self.detect(patterns, start..end, &live, |place, group, words| {
+                let first =
+                    set_bits(words).next().map_or(u32::MAX, |bit| (group * GROUP + bit) as u32);
+                found[place].fetch_min(first, Relaxed);
+            });
+            let mut kept = 0;
+            for (at, first) in found.into_iter().map(AtomicU32::into_inner).enumerate() {
+                if first == u32::MAX {
+                    (live[kept], places[kept]) = (live[at], places[at]);
+                    kept += 1;
+                } else {
+                    firsts[places[at]] = Some(PatternId::new(first as usize));
+                }
+            }
+            live.truncate(kept);
+            start = end;
+        }
+        firsts
+    }
+
+    /// Which patterns detect each of `targets`, which are in the order of their nodes.
+    pub(crate) fn matrix(&self, patterns: &Patterns, targets: &[Target]) -> Matrix {
+        let groups = patterns.groups();
+        let cells: Vec<_> = (0..targets.len() * groups).map(|_| AtomicU64::new(0)).collect();
+        self.detect(patterns, 0..groups, targets, |place, group, words| {
+            for (cell, &word) in cells[place * groups..][group..groups].iter().zip(words) {
+                cell.store(word, Relaxed);
+            }
+        });
+        Matrix::new(groups, cells.into_iter().map(AtomicU64::into_inner).collect())
+    }
+
+    /// The good circuit's response to each pattern.
+    pub(crate) fn responses(&self, patterns: &Patterns) -> Patterns {
+        let (width, simd, pass) =
+            (self.graph.outputs.len(), self.simd.narrowed_to(patterns.groups()), self.new_pass());
+        let mut ones = vec![0; patterns.groups() * width];
+        let mut unknowns = ones.clone();
+        let blocks = ones
+            .par_chunks_mut(simd.groups() * width)
+            .zip(unknowns.par_chunks_mut(simd.groups() * width));
+        blocks.enumerate().for_each(|(block, (ones, unknowns))| {
+            let mut store = |column: usize, [new_ones, new_unknowns]: [&[u64]; 2]| {
+                for (plane, words) in [(&mut *ones, new_ones), (&mut *unknowns, new_unknowns)] {
+                    plane[column..]
+                        .iter_mut()
+                        .step_by(width)
+                        .zip(words)
+                        .for_each(|(cell, &word)| *cell = word);
+                }
+            };
+            self.run(simd, patterns, (pass, block * simd.groups()), Job::Respond(&mut store));
+        });
+        Patterns::from_words(width, patterns.len(), ones, unknowns)
+    }
+
+    /// Calls `report` with a target's place, a block's first group, and the block's detections.
+    fn detect(
+        &self,
+        patterns: &Patterns,
+        groups: Range<usize>,
+        targets: &[Target],
+        report: impl Fn(usize, usize, &[u64]) + Sync,
+    ) {
+        let (simd, pass, threads) =
+            (self.simd.narrowed_to(groups.len()), self.new_pass(), self.scratches.len());
+        let blocks = groups.len().div_ceil(simd.groups());
+        let wanted =
+            if threads == 1 { 1 } else { (threads * TASKS_A_THREAD).div_ceil(blocks.max(1)) };
+        let share = targets.len().div_ceil(wanted).max(SMALLEST_SHARE);
+        let shares = targets.len().div_ceil(share);
+        (0..blocks * shares).into_par_iter().with_max_len(1).for_each(|task| {
+            let (group, first) =
+                (groups.start + task / shares * simd.groups(), task % shares * share);
+            let targets = &targets[first..targets.len().min(first + share)];
+            let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
+            self.run(simd, patterns, (pass, group), Job::Detect(targets, &mut report));
+        });
+    }
+
+    fn new_pass(&self) -> u64 {
+        self.passes.fetch_add(1, Relaxed)
+    }
+
+    fn run(&self, simd: Simd, patterns: &Patterns, block: (u64, usize), job: Job<'_>) {
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.scratches.len();
+        let mut scratch = self.scratches[thread].lock().unwrap_or_else(PoisonError::into_inner);
+        let scratch = scratch.get_or_insert_with(|| Scratch {
+            memory: Vec::new(),
+            agenda: Agenda::new(self.graph.nodes.len()),
+            loaded: None,
+        });
+        simd.run(
+            Task { graph: self.graph, scratch, patterns, block, job },
+            patterns.has_unknowns(),
+        );
+    }
+}
+
+struct Task<'a, 'j> {
+    graph: &'a Graph,
+    scratch: &'a mut Scratch,
+    patterns: &'a Patterns,
+    block: (u64, usize),
+    job: Job<'j>,
+}
+
+impl Kernel for Task<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<W: Word<N>, const N: usize>(self) {
+        let (Scratch { memory, agenda, loaded }, (_, group)) = (self.scratch, self.block);
+        let nodes = self.graph.nodes.len();
+        let size = (nodes * size_of::<W>() + CACHE_LINE) / size_of::<u64>();
+        if memory.len() < size {
+            *memory = vec![0; size];
+        }
+        let aligned = memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<u64>();
+        let mut block =
+            Block::new(self.graph, &mut W::view(&mut memory[aligned..])[..nodes], agenda);
+        if loaded.replace(self.block) != Some(self.block) {
+            block.load(self.patterns, group);
+        }
+        match self.job {
+            Job::Detect(targets, report) => {
+                let valid = Bits::from_fn(|lane| self.patterns.mask(group + lane));
+                block.detect(targets, valid, |place, detected| report(place, &detected.0));
+            }
+            Job::Respond(report) => {
+                for (column, node) in self.graph.outputs.iter().enumerate() {
+                    let value = block.value(node.wire());
+                    report(column, [&value.ones().0, &(!value.known()).0]);
+                }
+            }
+        }
+    }
+}

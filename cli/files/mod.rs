@@ -1,0 +1,9 @@
+//! All reading and writing of files.
+
+mod input;
+mod output;
+mod sheet;
+
+pub use input::{for_each_line, read_text};
+pub use output::{Outputs, write};
+pub use sheet::Sheet;

@@ -1,0 +1,48 @@
+//! The `sixfold` command: arguments, files and messages around the libraries.
+
+mod atpg;
+mod diagnostics;
+mod faults;
+mod faultsim;
+mod files;
+mod machine;
+mod netlist;
+mod progress;
+mod report;
+mod status;
+mod testability;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use status::Status;
+
+/// Test-pattern generation for gate-level netlists, on a learning constraint solver.
+#[derive(Parser)]
+#[command(version, after_help = status::HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Atpg(atpg::Args),
+    Faultsim(faultsim::Args),
+    Faults(faults::Args),
+    Testability(testability::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Atpg(args) => atpg::run(&args),
+        Command::Faultsim(args) => faultsim::run(&args),
+        Command::Faults(args) => faults::run(&args),
+        Command::Testability(args) => testability::run(&args),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        diagnostics::print_error(&error);
+        Status::BadInput
+    }) as u8)
+}

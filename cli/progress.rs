@@ -1,0 +1,97 @@
+//! Watches a long job: draws its progress on a terminal, and stops it at the time limit or on a
+//! signal.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use sixfold_circuits::{Monitor, Stage};
+
+use crate::status::Status;
+
+/// A job that ends sooner than this draws nothing.
+const QUIET_TIME: Duration = Duration::from_millis(200);
+
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds, such as 90 or 0.5")
+}
+
+pub struct Watch {
+    start: Instant,
+    time_limit: Option<Duration>,
+    interrupted: Arc<AtomicBool>,
+    bar: ProgressBar,
+}
+
+impl Watch {
+    /// Starts the clock.
+    pub fn new(time_limit: Option<Duration>) -> Self {
+        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+        Self { start: Instant::now(), time_limit, interrupted: Arc::default(), bar }
+    }
+
+    /// From now on, SIGINT and SIGTERM stop the job and leave the process to write what it has.
+    pub fn catch_signals(&self) -> Result<()> {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register(signal, Arc::clone(&self.interrupted))?;
+        }
+        Ok(())
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.time_limit.is_some_and(|limit| self.start.elapsed() >= limit)
+    }
+
+    /// The status of a job that has ended, with its answer complete or not.
+    pub fn status(&self, is_complete: bool) -> Status {
+        match (self.is_interrupted(), is_complete) {
+            (true, _) => Status::Interrupted,
+            (false, true) => Status::Done,
+            (false, false) => Status::Incomplete,
+        }
+    }
+
+    /// Takes the bar off the screen.
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    /// Shows how far a job is, out of `total` if that is known.
+    pub fn show(&self, what: &'static str, done: usize, total: Option<usize>) {
+        if self.bar.is_hidden() || self.start.elapsed() < QUIET_TIME {
+            return;
+        }
+        if self.bar.message() != what {
+            let template = match total {
+                Some(_) => "{elapsed:>4} [{bar:30}] {human_pos}/{human_len} {msg}",
+                None => "{elapsed:>4} {human_pos} {msg}",
+            };
+            if let Ok(style) = ProgressStyle::with_template(template) {
+                self.bar.set_style(style.progress_chars("=> "));
+            }
+            self.bar.set_length(total.unwrap_or(0) as u64);
+            self.bar.set_position(done as u64);
+            self.bar.set_message(what);
+            self.bar.enable_steady_tick(QUIET_TIME);
+        }
+        self.bar.set_position(done as u64);
+    }
+}
+
+impl Monitor for Watch {
+    fn progress(&self, _: Stage, done: usize, total: usize) {
+        self.show("faults decided", done, Some(total));
+    }
+
+    fn should_stop(&self) -> bool {
+        self.is_interrupted() || self.is_late()
+    }
+}

@@ -1,0 +1,31 @@
+//! Limits on one search. Work is counted in conflicts, so a limited search is repeatable.
+
+/// Conflicts between two calls of the `stop` callback, which may read a clock.
+const POLL_INTERVAL: u64 = 32;
+
+/// How long a search may go on.
+#[derive(Clone, Copy)]
+pub struct Budget<'a> {
+    conflicts: u64,
+    stop: Option<&'a dyn Fn() -> bool>,
+}
+
+impl<'a> Budget<'a> {
+    /// Search until there is an answer.
+    pub const UNLIMITED: Self = Self::conflicts(u64::MAX);
+
+    /// Backtrack at most this many times.
+    pub const fn conflicts(conflicts: u64) -> Self {
+        Self { conflicts, stop: None }
+    }
+
+    /// Also give up soon after `stop` returns true.
+    pub fn or_until(self, stop: &'a dyn Fn() -> bool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    pub(crate) fn is_spent(&self, conflicts: u64) -> bool {
+        conflicts > self.conflicts
+            || conflicts.is_multiple_of(POLL_INTERVAL) && self.stop.is_some_and(|stop| stop())
+    }
+}

@@ -1,0 +1,13 @@
+//! End-to-end tests of the binary, and property tests of the libraries against naive models.
+
+mod atpg;
+mod bench_format;
+mod corpus;
+mod faultsim;
+mod files;
+mod oracle;
+mod properties;
+mod random;
+mod sandbox;
+#[path = "../support/mod.rs"]
+mod support;
