@@ -27,8 +27,10 @@ pub(super) struct Block<'a, W, const N: usize> {
     /// The good values, except while a stem is flipped.
     values: &'a mut [W],
     agenda: &'a mut Agenda,
-    /// The good values that a flip has overwritten.
-    saved: Vec<(NodeId, W)>,
+    /// The nodes that a flip has overwritten, and their good values. As one list of pairs, each
+    /// would be put together on the stack and stall its own copy.
+    overwritten: Vec<NodeId>,
+    saved: Vec<W>,
     steps: Vec<Step<N>>,
     /// The steps that more faults may join. Each one's node dominates those above it.
     open: Vec<usize>,
@@ -40,8 +42,8 @@ pub(super) struct Block<'a, W, const N: usize> {
 impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
     #[inline(always)]
     pub(super) fn new(graph: &'a Graph, values: &'a mut [W], agenda: &'a mut Agenda) -> Self {
-        let (saved, steps, open, closed, excited) = Default::default();
-        Self { graph, values, agenda, saved, steps, open, closed, excited }
+        let (overwritten, saved, steps, open, closed, excited) = Default::default();
+        Self { graph, values, agenda, overwritten, saved, steps, open, closed, excited }
     }
 
     /// Simulates the good circuit on the `N` groups from `first` on.
@@ -180,15 +182,18 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
                 self.agenda.clear();
             }
         }
-        for (node, good) in self.saved.drain(..) {
+        for (node, &good) in self.overwritten.iter().zip(&self.saved) {
             self.values[node.index()] = good;
         }
+        self.overwritten.clear();
+        self.saved.clear();
         patterns & !unseen
     }
 
     #[inline(always)]
     fn overwrite(&mut self, node: NodeId, value: W) {
-        self.saved.push((node, std::mem::replace(&mut self.values[node.index()], value)));
+        self.overwritten.push(node);
+        self.saved.push(std::mem::replace(&mut self.values[node.index()], value));
         for reader in self.graph.readers(node) {
             self.agenda.push(reader.node);
         }
