@@ -73,6 +73,10 @@ impl<'a> Message<'a> {
         Rendered(self.render(Level::ERROR)).into()
     }
 
+    pub fn complain(self) {
+        print(&self.render(Level::ERROR));
+    }
+
     pub fn warn(self) {
         print(&self.render(Level::WARNING));
     }
@@ -98,7 +102,7 @@ pub fn print_error(error: &anyhow::Error) {
 
 /// Prints an error that has no place in a file.
 pub fn complain(title: &str) {
-    print(&Message { title, places: Vec::new(), help: None }.render(Level::ERROR));
+    Message { title, places: Vec::new(), help: None }.complain();
 }
 
 pub fn warn(title: &str) {

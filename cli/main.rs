@@ -6,6 +6,7 @@ mod faults;
 mod faultsim;
 mod files;
 mod machine;
+mod microcode;
 mod netlist;
 mod progress;
 mod report;
@@ -18,7 +19,7 @@ use clap::{Parser, Subcommand};
 
 use status::Status;
 
-/// Test-pattern generation for gate-level netlists, on a learning constraint solver.
+/// Test-pattern generation and microcode assembly, on one learning constraint solver.
 #[derive(Parser)]
 #[command(version, after_help = status::HELP)]
 struct Cli {
@@ -32,12 +33,16 @@ enum Command {
     Faultsim(faultsim::Args),
     Faults(faults::Args),
     Testability(testability::Args),
+    /// Place microcode and write its ROM
+    #[command(subcommand)]
+    Microcode(microcode::Command),
 }
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Atpg(args) => atpg::run(&args),
         Command::Faultsim(args) => faultsim::run(&args),
+        Command::Microcode(command) => microcode::run(&command),
         Command::Faults(args) => faults::run(&args),
         Command::Testability(args) => testability::run(&args),
     };

@@ -5,5 +5,5 @@ mod output;
 mod sheet;
 
 pub use input::{for_each_line, read_text};
-pub use output::{Outputs, write};
+pub use output::{Outputs, print, write};
 pub use sheet::Sheet;

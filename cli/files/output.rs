@@ -103,7 +103,7 @@ impl Outputs {
 }
 
 /// Writes to standard output. It is no error if the reader has gone.
-fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     stream(io::stdout().lock(), content).context("cannot write to standard output")
 }
 

@@ -1,8 +1,5 @@
 //! Limits on one search. Work is counted in conflicts, so a limited search is repeatable.
 
-/// Conflicts between two calls of the `stop` callback, which may read a clock.
-const POLL_INTERVAL: u64 = 32;
-
 /// How long a search may go on.
 #[derive(Clone, Copy)]
 pub struct Budget<'a> {
@@ -19,13 +16,12 @@ impl<'a> Budget<'a> {
         Self { conflicts, stop: None }
     }
 
-    /// Also give up soon after `stop` returns true.
+    /// Also give up when `stop` returns true. It is called at each conflict.
     pub fn or_until(self, stop: &'a dyn Fn() -> bool) -> Self {
         Self { stop: Some(stop), ..self }
     }
 
     pub(crate) fn is_spent(&self, conflicts: u64) -> bool {
-        conflicts > self.conflicts
-            || conflicts.is_multiple_of(POLL_INTERVAL) && self.stop.is_some_and(|stop| stop())
+        conflicts > self.conflicts || self.stop.is_some_and(|stop| stop())
     }
 }

@@ -22,6 +22,7 @@ mod activity;
 mod analyze;
 mod budget;
 mod client;
+pub mod fd;
 #[cfg(any(test, feature = "harness"))]
 pub mod harness;
 mod literal;

@@ -283,6 +283,11 @@ impl Solver {
         self.failed.is_none()
     }
 
+    /// Whether all that holds has been propagated, without a conflict.
+    pub(crate) fn is_consistent(&self) -> bool {
+        self.failed.is_none() && self.head == self.trail.len()
+    }
+
     fn fail(&mut self) {
         self.failed = self.failed.or(Some(self.floor()));
     }

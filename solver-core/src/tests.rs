@@ -44,14 +44,14 @@ impl Demon for Lazy {
             let open: Vec<_> = nogood.iter().filter(|&&lit| !trail.is_true(lit)).collect();
             if open.len() <= self.slack {
                 let lit = open.first().map_or(Lit::FALSE, |&&lit| !lit);
-                trail.imply_lazily(lit, Cause { demon, detail: 0 })?;
+                trail.imply_lazily(lit, Cause { key: demon, detail: 0 })?;
             }
         }
         Ok(())
     }
 
     fn explain(&mut self, lit: Lit, cause: Cause, _: &Trail, because: &mut Vec<Lit>) {
-        because.extend(self.nogoods[cause.demon as usize].iter().filter(|&&other| other != !lit));
+        because.extend(self.nogoods[cause.key as usize].iter().filter(|&&other| other != !lit));
     }
 
     fn undo(&mut self, level: Level) {

@@ -19,9 +19,9 @@ impl Level {
 /// [`Demon::explain`]: crate::Demon::explain
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cause {
-    /// Which demon made the deduction, in the client's own numbering.
-    pub demon: u32,
-    /// Whatever else that demon needs to explain it.
+    /// Where the client finds the explanation: a demon's number, say.
+    pub key: u32,
+    /// Whatever else it needs.
     pub detail: u32,
 }
 

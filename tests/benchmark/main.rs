@@ -4,6 +4,7 @@ mod atpg;
 mod faultsim;
 mod measure;
 mod peers;
+mod placement;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -21,6 +22,9 @@ struct Args {
     /// Atalanta's binary; without it, its columns stay empty
     #[arg(long)]
     atalanta: Option<PathBuf>,
+    /// A Python that has OR-Tools; without it, CP-SAT's columns stay empty
+    #[arg(long)]
+    python: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -30,6 +34,7 @@ struct Args {
 enum Part {
     Atpg,
     Faultsim,
+    Placement,
 }
 
 fn main() {
@@ -37,6 +42,7 @@ fn main() {
     for part in if args.parts.is_empty() { Part::value_variants() } else { &args.parts } {
         match part {
             Part::Atpg => atpg::run(&args),
+            Part::Placement => placement::run(&args),
             Part::Faultsim => faultsim::run(&args),
         }
     }

@@ -1,4 +1,4 @@
-//! Runs other test generators. They get the circuit with its flops cut and its nets renamed, which
+//! Runs the peers. Test generators get the circuit with its flops cut and its nets renamed, which
 //! is not counted in their time.
 
 use std::fs;
@@ -62,4 +62,12 @@ pub fn atalanta(binary: &Path, circuit: &Naive) -> Outcome {
     let mut command = Command::new(binary.canonicalize().unwrap());
     let cost = cost_of(command.args(["-s", "1", "-t", "c.test", "c.bench"]).current_dir(&folder));
     Outcome::read(cost, &folder.path().join("c.test"))
+}
+
+/// The seconds that CP-SAT's own solve takes on one of the models of `cp_sat.py`.
+pub fn cp_sat(python: &Path, model: &str, input: &Path) -> f64 {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/benchmark/cp_sat.py");
+    let output = Command::new(python).args([script, model]).arg(input).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).trim().parse().unwrap()
 }

@@ -5,9 +5,11 @@ mod bench_format;
 mod corpus;
 mod faultsim;
 mod files;
+mod microcode;
 mod oracle;
 mod properties;
 mod random;
 mod sandbox;
 #[path = "../support/mod.rs"]
 mod support;
+mod tools;

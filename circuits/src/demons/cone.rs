@@ -253,7 +253,7 @@ impl<'a> Cones<'a> {
 
     fn wake_fanout(&mut self, stem: SlotId, lit: Lit, trail: &mut Trail) -> Propagation {
         let (mut cursor, cause) =
-            (self.slots[stem].cursor, Cause { demon: stem.index() as u32, detail: 0 });
+            (self.slots[stem].cursor, Cause { key: stem.index() as u32, detail: 0 });
         let result = self.fanout(stem).wake(lit, &mut cursor, cause, trail);
         self.slots[stem].cursor = cursor;
         result
@@ -261,7 +261,7 @@ impl<'a> Cones<'a> {
 
     /// Only fan-out demons explain lazily.
     pub(super) fn explain(&self, lit: Lit, cause: Cause, because: &mut Vec<Lit>) {
-        self.fanout(SlotId::new(cause.demon as usize)).explain(lit, because);
+        self.fanout(SlotId::new(cause.key as usize)).explain(lit, because);
     }
 
     fn fanout(&self, stem: SlotId) -> Fanout<'_> {

@@ -102,7 +102,7 @@ impl Demon for Bench {
         if lit.var() < fanout.stem.var() {
             return Ok(());
         }
-        fanout.wake(lit, &mut self.cursor, Cause { demon: 0, detail: 0 }, trail)
+        fanout.wake(lit, &mut self.cursor, Cause { key: 0, detail: 0 }, trail)
     }
 
     fn explain(&mut self, lit: Lit, _: Cause, _: &Trail, because: &mut Vec<Lit>) {

@@ -1,0 +1,37 @@
+//! `sixfold microcode assign`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{placing, source};
+use crate::files::{self, Outputs};
+use crate::status::Status;
+
+/// Assign an address to each word, and write the map
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sixfold microcode assign cpu.mc -o cpu.csv --picture")]
+pub struct Args {
+    #[command(flatten)]
+    source: source::Args,
+    /// Write the map to this file; it may be the one that --keep reads
+    #[arg(short, long, value_name = "MAP.csv", default_value = "-")]
+    output: PathBuf,
+    #[command(flatten)]
+    placing: placing::Args,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let mut loaded = args.source.load()?;
+    let outputs = Outputs::check([&args.output], &loaded.inputs)?;
+    let (placement, mut summary) = match args.placing.place(&mut loaded)? {
+        Ok(placed) => placed,
+        Err(status) => return Ok(status),
+    };
+    files::write(&args.output, |out| loaded.program.write_map(&placement, out))?;
+    if args.placing.picture {
+        summary += &loaded.program.picture(&placement);
+    }
+    outputs.summarize(&summary)?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,121 @@
+//! Integer expressions of any size. One that names a word's address waits for the placement.
+
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use crate::program::{WIDEST_WORD, WordId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Multiply,
+    Divide,
+    Remainder,
+    Add,
+    Subtract,
+    ShiftLeft,
+    ShiftRight,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Xor,
+    Or,
+    Both,
+    Either,
+}
+
+/// One step of an expression in postfix order. `Name` is how the dialect refers to a value that is
+/// not known yet.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Step<Name> {
+    Number(BigInt),
+    Name(Name),
+    Apply(Operator),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Expression<Name = WordId>(pub(crate) Vec<Step<Name>>);
+
+impl<Name> Expression<Name> {
+    pub(crate) fn number(number: impl Into<BigInt>) -> Self {
+        Self(vec![Step::Number(number.into())])
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
+        self.0.iter().filter_map(|step| if let Step::Name(name) = step { Some(name) } else { None })
+    }
+
+    /// Replaces each name by a number or by another kind of name.
+    pub(crate) fn resolve<Other, E>(
+        &self,
+        resolve: impl Fn(&Name) -> Result<Step<Other>, E>,
+    ) -> Result<Expression<Other>, E> {
+        let steps = self.0.iter().map(|step| match step {
+            Step::Number(number) => Ok(Step::Number(number.clone())),
+            Step::Name(name) => resolve(name),
+            Step::Apply(operator) => Ok(Step::Apply(*operator)),
+        });
+        steps.collect::<Result<_, _>>().map(Expression)
+    }
+
+    pub(crate) fn evaluate(
+        &self,
+        value_of: impl Fn(&Name) -> BigInt,
+    ) -> Result<BigInt, &'static str> {
+        let mut stack: Vec<BigInt> = Vec::new();
+        for step in &self.0 {
+            let value = match step {
+                Step::Number(number) => number.clone(),
+                Step::Name(name) => value_of(name),
+                Step::Apply(operator) => {
+                    let (right, left) =
+                        (stack.pop().unwrap_or_default(), stack.pop().unwrap_or_default());
+                    operator.apply(left, right)?
+                }
+            };
+            if value.bits() > 2 * u64::from(WIDEST_WORD) {
+                return Err(TOO_LARGE);
+            }
+            stack.push(value);
+        }
+        Ok(stack.pop().unwrap_or_default())
+    }
+}
+
+const TOO_LARGE: &str = "this number is far wider than any word";
+
+impl Operator {
+    fn apply(self, a: BigInt, b: BigInt) -> Result<BigInt, &'static str> {
+        let shift = || {
+            if b.is_negative() {
+                Err("a shift by a negative amount")
+            } else {
+                b.to_u16().ok_or(TOO_LARGE)
+            }
+        };
+        Ok(match self {
+            Self::Divide | Self::Remainder if b.is_zero() => return Err("division by zero"),
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Remainder => a % b,
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::ShiftLeft => a << shift()?,
+            Self::ShiftRight => a >> shift()?,
+            Self::Less => (a < b).into(),
+            Self::LessOrEqual => (a <= b).into(),
+            Self::Greater => (a > b).into(),
+            Self::GreaterOrEqual => (a >= b).into(),
+            Self::Equal => (a == b).into(),
+            Self::NotEqual => (a != b).into(),
+            Self::And => a & b,
+            Self::Xor => a ^ b,
+            Self::Or => a | b,
+            Self::Both => (!a.is_zero() && !b.is_zero()).into(),
+            Self::Either => (!a.is_zero() || !b.is_zero()).into(),
+        })
+    }
+}

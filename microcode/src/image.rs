@@ -1,0 +1,150 @@
+//! ROM images. Every format holds every address, so a word of zeros is never dropped.
+
+use std::io::{self, Write};
+
+use ihex::Record;
+use num_bigint::BigUint;
+
+/// The contents of a control store.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rom {
+    pub(crate) width: u32,
+    pub(crate) words: Vec<BigUint>,
+    pub(crate) is_used: Vec<bool>,
+}
+
+/// The format of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For Verilog's `$readmemh`.
+    ReadMemH,
+    /// For Verilog's `$readmemb`.
+    ReadMemB,
+    /// Raw bytes, each word padded to whole bytes at its high end.
+    Binary(ByteOrder),
+    /// Intel HEX of the raw bytes.
+    IntelHex(ByteOrder),
+    /// Intel HEX with a record for each word, at the word's address, as Quartus reads it.
+    IntelHexByWord(ByteOrder),
+    /// Intel's and Altera's memory initialisation file.
+    Mif,
+    /// AMD's and Xilinx's coefficient file.
+    Coe,
+    /// Logisim's `v2.0 raw`.
+    Logisim,
+}
+
+/// The order of a word's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByteOrder {
+    /// The most significant first.
+    Big,
+    /// The least significant first.
+    Little,
+}
+
+impl Rom {
+    /// The bits of a word.
+    pub fn width(&self) -> usize {
+        self.width as usize
+    }
+
+    /// Puts `number`, written as in the native language, in every unused address. Returns false,
+    /// and changes nothing, if it is not a number that fits a word.
+    pub fn fill(&mut self, number: &str) -> bool {
+        let word = crate::native::parse_number(number).and_then(|number| number.to_biguint());
+        let Some(word) = word.filter(|word| word.bits() <= self.width.into()) else { return false };
+        self.words
+            .iter_mut()
+            .zip(&self.is_used)
+            .filter(|(_, is_used)| !**is_used)
+            .for_each(|(own, _)| own.clone_from(&word));
+        true
+    }
+
+    /// One ROM for each byte of the word, the least significant first.
+    pub fn lanes(&self) -> impl Iterator<Item = Self> {
+        (0..self.width.div_ceil(8)).map(|lane| {
+            let words = self
+                .words
+                .iter()
+                .map(|word| (word >> (8 * lane)) & BigUint::from(u8::MAX))
+                .collect();
+            Self { width: 8, words, is_used: self.is_used.clone() }
+        })
+    }
+
+    /// Writes the image.
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        let (bits, depth) = (self.width(), self.words.len());
+        let (digits, mut words) = (bits.div_ceil(4), self.words.iter().enumerate());
+        match format {
+            Format::ReadMemH => words.try_for_each(|(_, word)| writeln!(out, "{word:0digits$x}")),
+            Format::ReadMemB => words.try_for_each(|(_, word)| writeln!(out, "{word:0bits$b}")),
+            Format::Binary(order) => {
+                words.try_for_each(|(_, word)| out.write_all(&self.bytes(word, order)))
+            }
+            Format::IntelHex(order) => {
+                const RECORD: usize = 16;
+                let bytes: Vec<u8> = words.flat_map(|(_, word)| self.bytes(word, order)).collect();
+                write_intel_hex(
+                    (0..).step_by(RECORD).zip(bytes.chunks(RECORD).map(<[u8]>::to_vec)),
+                    out,
+                )
+            }
+            Format::IntelHexByWord(order) => write_intel_hex(
+                words.map(|(address, word)| (address, self.bytes(word, order))),
+                out,
+            ),
+            Format::Mif => {
+                writeln!(
+                    out,
+                    "WIDTH = {bits};\nDEPTH = {depth};\nADDRESS_RADIX = HEX;\nDATA_RADIX = HEX;\nCONTENT BEGIN"
+                )?;
+                words.try_for_each(|(address, word)| {
+                    writeln!(out, "  {address:X} : {word:0digits$X};")
+                })?;
+                writeln!(out, "END;")
+            }
+            Format::Coe => {
+                writeln!(out, "memory_initialization_radix = 16;\nmemory_initialization_vector =")?;
+                words.try_for_each(|(address, word)| {
+                    writeln!(
+                        out,
+                        "{word:0digits$X}{}",
+                        if address + 1 == depth { ';' } else { ',' }
+                    )
+                })
+            }
+            Format::Logisim => {
+                writeln!(out, "v2.0 raw")?;
+                words.try_for_each(|(_, word)| writeln!(out, "{word:0digits$x}"))
+            }
+        }
+    }
+
+    fn bytes(&self, word: &BigUint, order: ByteOrder) -> Vec<u8> {
+        let mut bytes = word.to_bytes_le();
+        bytes.resize(self.width().div_ceil(8), 0);
+        if order == ByteOrder::Big {
+            bytes.reverse();
+        }
+        bytes
+    }
+}
+
+fn write_intel_hex(
+    data: impl Iterator<Item = (usize, Vec<u8>)>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut write =
+        |record: Record| writeln!(out, "{}", record.to_record_string().map_err(io::Error::other)?);
+    for (address, value) in data {
+        if address > 0 && address as u16 == 0 {
+            write(Record::ExtendedLinearAddress((address >> 16) as u16))?;
+        }
+        write(Record::Data { offset: address as u16, value })?;
+    }
+    write(Record::EndOfFile)
+}

@@ -1,0 +1,39 @@
+//! A microcode assembler whose author never writes an address.
+//!
+//! The constraints on the addresses follow from the branches. The crate places the words with the
+//! solver, checks the result without it, and encodes the ROM. It reads no files and prints nothing.
+//!
+//! ```
+//! use sixfold_microcode::{PlaceOptions, Program, ReadOptions, Sources};
+//!
+//! let text = "test: BRANCH2 no, yes \n no: GOTO test \n yes: RETURN";
+//! let mut sources = Sources::default();
+//! let file = sources.add("loop.mc", text.to_owned());
+//! let no_includes = &mut |_: &str, _: &str| Err("no includes here".to_owned());
+//! let (program, _warnings) = Program::read(&mut sources, &[file], &ReadOptions::default(), no_includes)?;
+//!
+//! let placement = program.place(&PlaceOptions::default())?.placement;
+//! let addresses: Vec<u32> = program.words().map(|word| placement[word].0).collect();
+//! assert_eq!(addresses[2], addresses[1] + 8);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod encode;
+mod expression;
+mod image;
+mod listing;
+mod map;
+mod native;
+mod picture;
+mod place;
+mod program;
+mod read;
+mod source;
+
+pub use image::{ByteOrder, Format, Rom};
+pub use map::Map;
+pub use place::{PlaceError, PlaceOptions, Placed};
+pub use program::{Address, Placement, Program, WordId};
+pub use read::{Include, ReadOptions};
+pub use source::{Diagnostic, FileId, Sources, Span};

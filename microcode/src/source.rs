@@ -1,0 +1,157 @@
+//! Source texts, places in them, and what there is to say about a place.
+
+use std::ops::Range;
+
+/// A file of a [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+
+/// Some bytes of a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    file: FileId,
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(file: FileId, bytes: Range<usize>) -> Self {
+        Self { file, start: bytes.start as u32, end: bytes.end as u32 }
+    }
+
+    /// The file.
+    pub fn file(self) -> FileId {
+        self.file
+    }
+
+    /// The bytes of the file's text.
+    pub fn bytes(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// From the start of this span to the end of `last`, if that follows it in the same file.
+    pub(crate) fn to(self, last: Self) -> Self {
+        if last.file == self.file && last.end > self.end {
+            Self { end: last.end, ..self }
+        } else {
+            self
+        }
+    }
+}
+
+struct File {
+    name: String,
+    text: String,
+    line_starts: Vec<u32>,
+}
+
+/// The texts that a program is read from. They outlive an error, so that it can be shown.
+#[derive(Default)]
+pub struct Sources(Vec<File>);
+
+impl Sources {
+    /// Adds a file, or finds the one that has this name already.
+    pub fn add(&mut self, name: &str, text: String) -> FileId {
+        let known = self.0.iter().position(|file| file.name == name);
+        FileId(known.unwrap_or_else(|| {
+            let line_starts = [0]
+                .into_iter()
+                .chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1))
+                .collect();
+            self.0.push(File { name: name.to_owned(), text, line_starts });
+            self.0.len() - 1
+        }) as u32)
+    }
+
+    /// Every file, in the order added.
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.0.len() as u32).map(FileId)
+    }
+
+    /// A file's name.
+    pub fn name(&self, file: FileId) -> &str {
+        &self.0[file.0 as usize].name
+    }
+
+    /// A file's text.
+    pub fn text(&self, file: FileId) -> &str {
+        &self.0[file.0 as usize].text
+    }
+
+    /// The number, from 1, of the line that `span` starts on.
+    pub fn line_number(&self, span: Span) -> usize {
+        self.0[span.file.0 as usize].line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// The text of the line that `span` starts on.
+    pub(crate) fn line(&self, span: Span) -> &str {
+        let file = &self.0[span.file.0 as usize];
+        file.text[file.line_starts[self.line_number(span) - 1] as usize..]
+            .lines()
+            .next()
+            .unwrap_or("")
+    }
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The cause.
+    pub message: String,
+    /// The places that it is about, the main one first, each with a few words or none.
+    pub places: Vec<(Span, String)>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
+        Self::placeless(message).also(span, "")
+    }
+
+    pub(crate) fn placeless(message: impl Into<String>) -> Self {
+        Self { message: message.into(), places: Vec::new(), help: None }
+    }
+
+    pub(crate) fn also(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.places.push((span, label.into()));
+        self
+    }
+
+    /// Adds the use of a macro that the trouble came from, if it did.
+    pub(crate) fn via(self, call: Option<Span>) -> Self {
+        match call.filter(|call| self.places.iter().all(|(span, _)| span != call)) {
+            Some(call) => self.also(call, "in this use of a macro"),
+            None => self,
+        }
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Says that `name` is no `what`, and which of `known` is nearest to it.
+    pub(crate) fn unknown<'a>(
+        span: Span,
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        /// Comparing takes the product of two names' lengths, and nobody mistypes a longer one.
+        const LONGEST: usize = 100;
+        let error = Self::new(span, format!("unknown {what} `{name}`"));
+        let folded = name.to_lowercase();
+        let comparable = known.into_iter().filter(|other| other.len().max(name.len()) <= LONGEST);
+        match comparable
+            .map(|other| (strsim::damerau_levenshtein(&folded, &other.to_lowercase()), other))
+            .min()
+        {
+            Some((distance, nearest)) if distance <= 1 + name.len() / 2 => {
+                error.help(format!("did you mean `{nearest}`?"))
+            }
+            _ => error,
+        }
+    }
+}

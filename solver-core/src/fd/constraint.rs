@@ -1,0 +1,63 @@
+//! What a constraint is to the model: something that watches variables and narrows them.
+
+use super::IntVar;
+use super::state::{Cell, State};
+use super::store::{ConstraintId, Subscription};
+use crate::Propagation;
+
+/// A change to a variable. Each kind includes those after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// Any value is removed.
+    Domain,
+    /// The least or the greatest value changes.
+    Bounds,
+    /// The least value changes. For the greatest, watch `-x`.
+    Min,
+    /// One value is left.
+    Fixed,
+}
+
+/// A demon over finite-domain variables.
+pub trait Constraint {
+    /// Says what wakes the constraint. It is called once, when the constraint is posted.
+    fn attach(&mut self, setup: &mut Setup<'_, '_>);
+
+    /// Narrows the variables, giving a reason for each step. It must fail at the latest when all of
+    /// them are fixed to values that break the constraint.
+    ///
+    /// `changed` lists the watches that have fired, numbered from 0 in the order they were set, with
+    /// repeats. The first call lists them all.
+    fn propagate(&mut self, state: &mut State<'_>, changed: &[u32]) -> Propagation;
+
+    /// Whether to wait until the cheap constraints have nothing left to do.
+    fn is_costly(&self) -> bool {
+        false
+    }
+}
+
+/// A constraint's view of the model while it is attached.
+pub struct Setup<'a, 's> {
+    pub(super) state: &'a mut State<'s>,
+    pub(super) constraint: ConstraintId,
+    pub(super) watches: u32,
+    pub(super) has_overflow: bool,
+}
+
+impl Setup<'_, '_> {
+    /// Wakes the constraint on `event` of `x`.
+    pub fn watch(&mut self, x: IntVar, event: Event) {
+        self.has_overflow |= x.offset.abs() > IntVar::LIMIT;
+        self.state.domains.subscribe(
+            x,
+            event,
+            Subscription { constraint: self.constraint, watch: self.watches },
+        );
+        self.watches += 1;
+    }
+
+    /// A number that backjumps restore. It starts at 0.
+    pub fn cell(&mut self) -> Cell {
+        self.state.domains.new_cell()
+    }
+}
