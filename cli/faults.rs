@@ -29,23 +29,18 @@ pub fn run(args: &Args) -> Result<Status> {
     Outputs::check([&args.output], [&args.netlist.path])?;
     let circuit = args.netlist.load()?;
     let faults = circuit.faults();
-    let is_representative = |fault| faults.representative(faults.class_of(fault)) == fault;
-    let mut listed: Vec<_> = faults
-        .all()
-        .filter(|&fault| args.uncollapsed || args.classes || is_representative(fault))
-        .collect();
-    if args.classes {
-        listed.sort_by_key(|&fault| (faults.class_of(fault), !is_representative(fault)));
-    }
     files::write(&args.output, |out| {
-        for line in listed.chunk_by(|_, &next| args.classes && !is_representative(next)) {
-            write!(out, "{}", circuit.fault_name(line[0]))?;
-            line[1..]
-                .iter()
-                .try_for_each(|&fault| write!(out, " = {}", circuit.fault_name(fault)))?;
-            writeln!(out)?;
+        if args.uncollapsed {
+            return faults
+                .all()
+                .try_for_each(|fault| writeln!(out, "{}", circuit.fault_name(fault)));
         }
-        Ok(())
+        faults.classes().try_for_each(|class| {
+            write!(out, "{}", circuit.fault_name(faults.representative(class)))?;
+            let others = if args.classes { &faults.members(class)[1..] } else { &[] };
+            others.iter().try_for_each(|&fault| write!(out, " = {}", circuit.fault_name(fault)))?;
+            writeln!(out)
+        })
     })?;
     Ok(Status::Done)
 }

@@ -2,14 +2,18 @@
 
 mod atpg;
 mod diagnostics;
+mod explain;
 mod faults;
 mod faultsim;
 mod files;
 mod machine;
 mod microcode;
 mod netlist;
+mod patterns;
 mod progress;
 mod report;
+mod search;
+mod selection;
 mod status;
 mod testability;
 
@@ -31,6 +35,7 @@ struct Cli {
 enum Command {
     Atpg(atpg::Args),
     Faultsim(faultsim::Args),
+    Explain(explain::Args),
     Faults(faults::Args),
     Testability(testability::Args),
     /// Place microcode and write its ROM
@@ -43,6 +48,7 @@ fn main() -> ExitCode {
         Command::Atpg(args) => atpg::run(&args),
         Command::Faultsim(args) => faultsim::run(&args),
         Command::Microcode(command) => microcode::run(&command),
+        Command::Explain(args) => explain::run(&args),
         Command::Faults(args) => faults::run(&args),
         Command::Testability(args) => testability::run(&args),
     };

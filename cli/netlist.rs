@@ -32,6 +32,6 @@ impl Args {
         let is_packed =
             self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
         let path = if is_packed { self.path.with_extension("") } else { self.path.clone() };
-        path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, "_")
     }
 }

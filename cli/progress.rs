@@ -10,8 +10,6 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use sixfold_circuits::{Monitor, Stage};
 
-use crate::status::Status;
-
 /// A job that ends sooner than this draws nothing.
 const QUIET_TIME: Duration = Duration::from_millis(200);
 
@@ -48,15 +46,6 @@ impl Watch {
 
     pub fn is_late(&self) -> bool {
         self.time_limit.is_some_and(|limit| self.start.elapsed() >= limit)
-    }
-
-    /// The status of a job that has ended, with its answer complete or not.
-    pub fn status(&self, is_complete: bool) -> Status {
-        match (self.is_interrupted(), is_complete) {
-            (true, _) => Status::Interrupted,
-            (false, true) => Status::Done,
-            (false, false) => Status::Incomplete,
-        }
     }
 
     /// Takes the bar off the screen.

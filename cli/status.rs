@@ -11,7 +11,7 @@ pub enum Status {
 
 pub const HELP: &str = "Exit status:
     0  done
-    1  the answer is no: no placement exists, or a check failed
+    1  the answer is no: coverage is under the gate, no placement exists, or a check failed
     2  bad usage or input
     3  a limit ended the run before the answer was complete
   130  interrupted";

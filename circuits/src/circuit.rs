@@ -1,6 +1,6 @@
 //! A netlist made ready for simulation and test generation.
 
-use crate::faults::Faults;
+use crate::faults::{ClassId, Faults};
 use crate::logic::{Graph, Target};
 use crate::netlist::Netlist;
 
@@ -9,8 +9,9 @@ pub struct Circuit {
     netlist: Netlist,
     faults: Faults,
     pub(crate) graph: Graph,
-    /// The fault classes, in the order of their nodes.
+    /// The fault classes that count, in the order of their nodes, and the others.
     pub(crate) targets: Vec<Target>,
+    pub(crate) excluded: Vec<Target>,
 }
 
 impl Circuit {
@@ -18,7 +19,12 @@ impl Circuit {
     pub fn new(netlist: Netlist) -> Self {
         let faults = Faults::new(&netlist);
         let (graph, targets) = Graph::new(&netlist, &faults);
-        Self { netlist, faults, graph, targets }
+        Self { netlist, faults, graph, targets, excluded: Vec::new() }
+    }
+
+    /// Excludes the classes that `keep` rejects: they are neither simulated, nor searched, nor counted.
+    pub fn retain(&mut self, mut keep: impl FnMut(ClassId) -> bool) {
+        self.excluded.extend(self.targets.extract_if(.., |target| !keep(target.class)));
     }
 
     /// The netlist.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use crate::circuit::Circuit;
 use crate::faults::{ClassId, Faults};
+use crate::logic::Target;
 use crate::patterns::PatternId;
 
 /// What is known of a fault.
@@ -19,6 +21,8 @@ pub enum Verdict {
     Undetected,
     /// It is proved untestable under the constraints on the inputs and outputs.
     Blocked,
+    /// It was left out, and is no part of any total.
+    Excluded,
 }
 
 impl Verdict {
@@ -30,6 +34,7 @@ impl Verdict {
             Self::Aborted => "aborted",
             Self::Undetected => "undetected",
             Self::Blocked => "blocked",
+            Self::Excluded => "excluded",
         }
     }
 }
@@ -41,6 +46,23 @@ pub struct Coverage {
 }
 
 impl Coverage {
+    /// The coverage of no patterns.
+    pub(crate) fn new(circuit: &Circuit) -> Self {
+        let mut verdicts = vec![Verdict::Undetected; circuit.faults().classes().len()];
+        circuit.excluded.iter().for_each(|target| verdicts[target.class] = Verdict::Excluded);
+        Self { verdicts }
+    }
+
+    /// The undetected classes, in the simulator's order.
+    pub(crate) fn undetected(&self, circuit: &Circuit) -> Vec<Target> {
+        circuit
+            .targets
+            .iter()
+            .copied()
+            .filter(|target| self.verdicts[target.class] == Verdict::Undetected)
+            .collect()
+    }
+
     /// The verdict on `class`.
     pub fn verdict(&self, class: ClassId) -> Verdict {
         self.verdicts[class]
@@ -68,18 +90,20 @@ pub struct Tally {
     pub aborted: usize,
     pub undetected: usize,
     pub blocked: usize,
+    pub excluded: usize,
 }
 
 impl Tally {
     /// Counts one more fault.
     pub fn add(&mut self, verdict: Verdict) {
-        self.total += 1;
+        self.total += usize::from(verdict != Verdict::Excluded);
         *match verdict {
             Verdict::Detected(_) => &mut self.detected,
             Verdict::Redundant => &mut self.redundant,
             Verdict::Aborted => &mut self.aborted,
             Verdict::Undetected => &mut self.undetected,
             Verdict::Blocked => &mut self.blocked,
+            Verdict::Excluded => &mut self.excluded,
         } += 1;
     }
 

@@ -37,9 +37,7 @@ impl<'a> Grader<'a> {
             simulator: Simulator::new(&circuit.graph, simd),
             width: circuit.netlist().inputs().len(),
             undetected: circuit.targets.clone(),
-            coverage: Coverage {
-                verdicts: vec![Verdict::Undetected; circuit.faults().classes().len()],
-            },
+            coverage: Coverage::new(circuit),
             graded: 0,
         }
     }
@@ -87,6 +85,11 @@ impl<'a> Grader<'a> {
         }
         mismatches.sort_by_key(|mismatch| mismatch.pattern);
         mismatches
+    }
+
+    /// The verdicts so far.
+    pub(crate) fn coverage(&self) -> &Coverage {
+        &self.coverage
     }
 
     /// The verdicts on all batches together. Patterns are numbered through.

@@ -1,19 +1,39 @@
-//! The JSON report.
+//! The JSON report. It has a line for each class, so that a committed one has small diffs.
 
 use std::io::{self, Write};
 
-use serde::Serialize;
-use sixfold_circuits::Tally;
+use serde::{Serialize, Serializer};
+use sixfold_circuits::{FaultId, Tally};
 
-use super::Report;
+use super::model::{Report, counts};
 
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
+
+/// A tally, less the excluded faults, which are no part of its total.
+struct Counts(Tally);
+
+impl Serialize for Counts {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(counts(&self.0).into_iter().filter(|&(name, _)| name != "excluded"))
+    }
+}
 
 #[derive(Serialize)]
-struct Document<'a> {
-    schema: u32,
-    circuit: &'a str,
-    patterns: usize,
+struct Excluded {
+    collapsed: usize,
+    uncollapsed: usize,
+}
+
+#[derive(Serialize)]
+struct Gate<'a> {
+    name: &'a str,
+    passed: bool,
+    finding: &'a str,
+}
+
+#[derive(Serialize)]
+struct Module<'a> {
+    name: &'a str,
     fault_coverage: f64,
     test_coverage: f64,
     collapsed: Counts,
@@ -21,31 +41,87 @@ struct Document<'a> {
 }
 
 #[derive(Serialize)]
-struct Counts {
-    total: usize,
-    detected: usize,
-    redundant: usize,
-    aborted: usize,
-    undetected: usize,
-    blocked: usize,
+struct Class {
+    fault: String,
+    verdict: &'static str,
+    pattern: Option<usize>,
+    equivalent: Vec<String>,
 }
 
-impl From<Tally> for Counts {
-    fn from(Tally { total, detected, redundant, aborted, undetected, blocked, .. }: Tally) -> Self {
-        Self { total, detected, redundant, aborted, undetected, blocked }
+/// The outermost object, member by member.
+struct Members<'a> {
+    out: &'a mut dyn Write,
+    separator: char,
+}
+
+impl Members<'_> {
+    fn key(&mut self, key: &str) -> io::Result<()> {
+        write!(self.out, "{}\n  \"{key}\": ", std::mem::replace(&mut self.separator, ','))
+    }
+
+    fn value(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
+        self.key(key)?;
+        Ok(serde_json::to_writer(&mut *self.out, &value)?)
+    }
+
+    fn list(
+        &mut self,
+        key: &str,
+        items: impl IntoIterator<Item = impl Serialize>,
+    ) -> io::Result<()> {
+        self.key(key)?;
+        let mut separator = '[';
+        for item in items {
+            write!(self.out, "{}\n    ", std::mem::replace(&mut separator, ','))?;
+            serde_json::to_writer(&mut *self.out, &item)?;
+        }
+        write!(self.out, "{}", if separator == '[' { "[]" } else { "\n  ]" })
     }
 }
 
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let document = Document {
-        schema: SCHEMA,
-        circuit: report.name,
-        patterns: report.patterns,
-        fault_coverage: report.collapsed.fault_coverage().percent(),
-        test_coverage: report.collapsed.test_coverage().percent(),
-        collapsed: report.collapsed.into(),
-        uncollapsed: report.uncollapsed.into(),
+    let mut members = Members { out, separator: '{' };
+    members.value("schema", SCHEMA)?;
+    members.value("circuit", report.run.name)?;
+    members.value("patterns", report.run.patterns)?;
+    members.value("fault_coverage", report.collapsed.fault_coverage().percent())?;
+    members.value("test_coverage", report.collapsed.test_coverage().percent())?;
+    members.value("collapsed", Counts(report.collapsed))?;
+    members.value("uncollapsed", Counts(report.uncollapsed))?;
+    members.value(
+        "excluded",
+        Excluded { collapsed: report.collapsed.excluded, uncollapsed: report.uncollapsed.excluded },
+    )?;
+    members.value("classified", report.run.is_classified)?;
+    members.list(
+        "gates",
+        report.gates.iter().map(|gate| Gate {
+            name: gate.name,
+            passed: gate.passed,
+            finding: &gate.finding,
+        }),
+    )?;
+    for (title, faults) in report.changes.iter().flat_map(|changes| changes.lists()) {
+        members.list(&title.replace(' ', "_"), faults.iter().map(|&fault| report.name(fault)))?;
+    }
+    members.value("curve", report.curve())?;
+    members.list(
+        "modules",
+        report.modules().iter().map(|module| Module {
+            name: module.name,
+            fault_coverage: module.collapsed.fault_coverage().percent(),
+            test_coverage: module.collapsed.test_coverage().percent(),
+            collapsed: Counts(module.collapsed),
+            uncollapsed: Counts(module.uncollapsed),
+        }),
+    )?;
+    let class = |members: &[FaultId]| Class {
+        fault: report.name(members[0]),
+        verdict: report.verdict(members[0]).name(),
+        pattern: report.first_pattern(members[0]),
+        equivalent: members[1..].iter().map(|&fault| report.name(fault)).collect(),
     };
-    serde_json::to_writer_pretty(&mut *out, &document)?;
-    writeln!(out)
+    let faults = report.run.circuit.faults();
+    members.list("classes", faults.classes().map(|id| class(faults.members(id))))?;
+    writeln!(members.out, "\n}}")
 }

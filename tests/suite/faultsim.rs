@@ -9,7 +9,7 @@ fn every_form_of_the_same_patterns_gets_the_same_grade() {
     let sandbox = Sandbox::new();
     let grade = |text: &str| {
         sandbox.write("p.txt", text).run("faultsim full_adder.bench p.txt --report r.json", 0);
-        sandbox.read("r.json")
+        sandbox.json("r.json")["classes"].clone()
     };
     let expected = grade("1: 001\n2: 11X\n");
     assert_eq!(sandbox.json("r.json")["patterns"], 2);

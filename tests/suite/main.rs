@@ -3,12 +3,15 @@
 mod atpg;
 mod bench_format;
 mod corpus;
+mod explain;
 mod faultsim;
 mod files;
+mod gates;
 mod microcode;
 mod oracle;
 mod properties;
 mod random;
+mod reports;
 mod sandbox;
 #[path = "../support/mod.rs"]
 mod support;

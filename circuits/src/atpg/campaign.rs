@@ -14,6 +14,7 @@ use super::merge::merge;
 use super::{Options, cover};
 use crate::circuit::Circuit;
 use crate::coverage::Verdict;
+use crate::faults::ClassId;
 use crate::logic::Target;
 use crate::monitor::{Monitor, Stage};
 use crate::patterns::{PatternId, Patterns};
@@ -42,13 +43,15 @@ pub(super) struct Campaign<'a> {
     patterns: Patterns,
     /// A fault is aborted until it is decided.
     verdicts: Vec<Verdict>,
-    /// The undecided faults, in the simulator's order.
+    /// The faults to decide, and those that are still undecided, in the simulator's order.
+    targets: Vec<Target>,
     live: Vec<Target>,
 }
 
 impl<'a> Campaign<'a> {
     pub(super) fn new(
         circuit: &'a Circuit,
+        targets: Vec<Target>,
         options: &'a Options,
         monitor: &'a dyn Monitor,
     ) -> Self {
@@ -60,18 +63,28 @@ impl<'a> Campaign<'a> {
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
             patterns: Patterns::new(circuit.netlist().inputs().len()),
             verdicts: vec![Verdict::Aborted; circuit.faults().classes().len()],
-            live: circuit.targets.clone(),
+            live: targets.clone(),
+            targets,
         }
     }
 
-    pub(super) fn try_random_patterns(&mut self) {
+    pub(super) fn decide_all(&mut self) {
+        self.try_random_patterns();
+        self.generate_cubes();
+    }
+
+    pub(super) fn verdicts(&self) -> impl Iterator<Item = (ClassId, Verdict)> {
+        self.targets.iter().map(|target| (target.class, self.verdicts[target.class]))
+    }
+
+    fn try_random_patterns(&mut self) {
         self.patterns =
             fill::random_patterns(self.patterns.width(), RANDOM_PATTERNS, &mut self.random);
         let firsts = self.simulator.first_detections(&self.patterns, &self.live);
         self.drop_decided(firsts);
     }
 
-    pub(super) fn generate_cubes(&mut self) {
+    fn generate_cubes(&mut self) {
         let graph = &self.circuit.graph;
         let lane_count =
             (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, MOST_LANES);
@@ -128,17 +141,17 @@ impl<'a> Campaign<'a> {
             }
         }
         self.live.retain(|target| self.verdicts[target.class] == Verdict::Aborted);
-        let total = self.circuit.targets.len();
+        let total = self.targets.len();
         self.monitor.progress(Stage::Generating, total - self.live.len(), total);
     }
 
-    /// The compacted patterns, and each class's verdict before compaction.
-    pub(super) fn finish(self) -> (Patterns, Vec<Verdict>) {
+    /// A few of the patterns that detect all that they do.
+    pub(super) fn compact(&self) -> Patterns {
         let detected =
-            self.circuit.targets.iter().filter_map(|&target| match self.verdicts[target.class] {
+            self.targets.iter().filter_map(|&target| match self.verdicts[target.class] {
                 Verdict::Detected(first) => Some((target, first)),
                 _ => None,
             });
-        (cover::compact(&self.simulator, &self.patterns, detected.collect()), self.verdicts)
+        cover::compact(&self.simulator, &self.patterns, detected.collect())
     }
 }

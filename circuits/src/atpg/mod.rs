@@ -64,23 +64,34 @@ pub struct TestSet {
 /// The result depends on the circuit, the effort, the seed and the limit alone, unless `monitor`
 /// stops the run. The faults that are undecided then are aborted.
 pub fn generate(circuit: &Circuit, options: &Options, monitor: &dyn Monitor) -> TestSet {
-    let mut campaign = Campaign::new(circuit, options, monitor);
-    campaign.try_random_patterns();
-    campaign.generate_cubes();
-    let (patterns, verdicts) = campaign.finish();
+    top_up(circuit, Patterns::new(circuit.netlist().inputs().len()), options, monitor)
+}
 
+/// As [`generate`], but `patterns` stay as they are, and tests for what they miss follow them.
+///
+/// # Panics
+/// If the patterns are not as wide as the circuit's inputs.
+pub fn top_up(
+    circuit: &Circuit,
+    mut patterns: Patterns,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> TestSet {
     let mut grader = Grader::new(circuit, options.simd);
     grader.grade(&patterns);
+    let mut campaign =
+        Campaign::new(circuit, grader.coverage().undetected(circuit), options, monitor);
+    campaign.decide_all();
+    let added = campaign.compact();
+    grader.grade(&added);
+    patterns.append(&added);
+
     let mut coverage = grader.finish();
-    for (graded, searched) in coverage.verdicts.iter_mut().zip(verdicts) {
+    for (class, searched) in campaign.verdicts() {
+        let graded = &mut coverage.verdicts[class];
         debug_assert!(
-            matches!(
-                (*graded, searched),
-                (Verdict::Detected(_), Verdict::Detected(_) | Verdict::Aborted)
-            ) || matches!(
-                (*graded, searched),
-                (Verdict::Undetected, Verdict::Redundant | Verdict::Aborted)
-            ),
+            searched == Verdict::Aborted
+                || (*graded == Verdict::Undetected) == (searched == Verdict::Redundant),
             "the search says {searched:?}, but simulation says {graded:?}"
         );
         if *graded == Verdict::Undetected {
@@ -88,4 +99,21 @@ pub fn generate(circuit: &Circuit, options: &Options, monitor: &dyn Monitor) -> 
         }
     }
     TestSet { patterns, coverage }
+}
+
+/// Searches for a test of each fault that `coverage` has undetected. The fault stays undetected if
+/// it has one, and is redundant or aborted if not.
+pub fn classify(
+    circuit: &Circuit,
+    coverage: &mut Coverage,
+    options: &Options,
+    monitor: &dyn Monitor,
+) {
+    let mut campaign = Campaign::new(circuit, coverage.undetected(circuit), options, monitor);
+    campaign.decide_all();
+    for (class, verdict) in
+        campaign.verdicts().filter(|(_, verdict)| !matches!(verdict, Verdict::Detected(_)))
+    {
+        coverage.verdicts[class] = verdict;
+    }
 }

@@ -49,15 +49,8 @@ impl Reach {
         let mut has_output = false;
         while let Some(id) = self.agenda.pop() {
             let node = graph.nodes[id];
-            let faulty = match (
-                node.kind,
-                self.faulty(node.inputs[0], trail),
-                self.faulty(node.inputs[1], trail),
-            ) {
-                (Kind::Xor, x, y) => x.zip(y).map(|(x, y)| x != y),
-                (_, Some(false), _) | (_, _, Some(false)) => Some(false),
-                (_, x, y) => x.and(y),
-            };
+            let [x, y] = node.inputs;
+            let faulty = node.kind.apply(self.faulty(x, trail), self.faulty(y, trail));
             if faulty.is_none() || faulty != trail.value(id.wire()) {
                 self.add(graph, id, faulty);
                 has_output |= node.kind == Kind::Output;

@@ -4,7 +4,10 @@
 //! well. Every line has two faults, stuck at 0 and stuck at 1.
 
 mod collapse;
+mod list;
 mod names;
+
+use std::sync::OnceLock;
 
 use crate::id::id;
 use crate::lists::Lists;
@@ -74,16 +77,18 @@ impl Lines {
 
 /// The faults of a netlist, and their equivalence classes.
 pub struct Faults {
-    lines: Vec<Line>,
+    lines: Lines,
     class_of: Vec<ClassId>,
     representatives: Vec<FaultId>,
+    /// Only reports need this.
+    members: OnceLock<Lists<FaultId>>,
 }
 
 impl Faults {
     pub(crate) fn new(netlist: &Netlist) -> Self {
         let lines = Lines::new(netlist);
         let (class_of, representatives) = collapse::classes(netlist, &lines);
-        Self { lines: lines.all, class_of, representatives }
+        Self { lines, class_of, representatives, members: OnceLock::new() }
     }
 
     /// Every fault: net by net, a stem before its branches, stuck at 0 before stuck at 1.
@@ -106,7 +111,21 @@ impl Faults {
         self.representatives[class]
     }
 
+    /// The faults of `class`, its representative first.
+    pub fn members(&self, class: ClassId) -> &[FaultId] {
+        let members = self.members.get_or_init(|| {
+            let others =
+                self.all().filter(|&fault| self.representative(self.class_of(fault)) != fault);
+            let faults = self.representatives.iter().copied().chain(others);
+            Lists::new(
+                self.representatives.len(),
+                faults.map(|fault| (self.class_of(fault).index(), fault)),
+            )
+        });
+        members.of(class.index())
+    }
+
     pub(crate) fn line(&self, fault: FaultId) -> Line {
-        self.lines[fault.line()]
+        self.lines.all[fault.line()]
     }
 }

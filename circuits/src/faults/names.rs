@@ -20,6 +20,14 @@ impl Circuit {
         Name { circuit: self, fault, with_value: false }
     }
 
+    /// The net that a fault sits on, or on a branch of.
+    pub fn net(&self, fault: FaultId) -> NetId {
+        match self.faults().line(fault) {
+            Line::Stem(net) => net,
+            Line::Branch(pin) => self.netlist().pin(pin).net,
+        }
+    }
+
     /// The net whose driver has the faulty pin: for a branch, the gate or flop that reads it.
     pub fn owner(&self, fault: FaultId) -> NetId {
         match self.faults().line(fault) {
@@ -40,7 +48,7 @@ struct Name<'a> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (netlist, lines) = (self.circuit.netlist(), &self.circuit.faults().lines);
+        let (netlist, lines) = (self.circuit.netlist(), &self.circuit.faults().lines.all);
         match lines[self.fault.line()] {
             Line::Stem(net) => f.write_str(netlist.name(net))?,
             Line::Branch(pin) => {

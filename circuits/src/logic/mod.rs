@@ -49,6 +49,18 @@ pub(crate) enum Kind {
     Output,
 }
 
+impl Kind {
+    /// The node's value in three-valued logic.
+    #[inline]
+    pub(crate) fn apply(self, x: Option<bool>, y: Option<bool>) -> Option<bool> {
+        match (self, x, y) {
+            (Self::Xor, x, y) => x.zip(y).map(|(x, y)| x != y),
+            (_, Some(false), _) | (_, _, Some(false)) => Some(false),
+            (_, x, y) => x.and(y),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) kind: Kind,

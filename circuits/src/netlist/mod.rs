@@ -128,6 +128,33 @@ impl Netlist {
         self.nets[net].line as usize
     }
 
+    /// The nets that the gate of `net` reads, pin by pin. An input or a flop has none.
+    pub fn operands(&self, net: NetId) -> impl Iterator<Item = NetId> + Clone {
+        let pins = self.pins_of(net).filter(move |_| self.driver(net) != Driver::Flop);
+        pins.map(|pin| self.pins[pin].net)
+    }
+
+    /// What drives `net`, in a word such as `NAND`.
+    pub fn kind_name(&self, net: NetId) -> &str {
+        match self.driver(net) {
+            Driver::Input => "INPUT",
+            Driver::Flop => "DFF",
+            Driver::None => "NONE",
+            Driver::Gate(GateKind::And) => "AND",
+            Driver::Gate(GateKind::Nand) => "NAND",
+            Driver::Gate(GateKind::Or) => "OR",
+            Driver::Gate(GateKind::Nor) => "NOR",
+            Driver::Gate(GateKind::Xor) => "XOR",
+            Driver::Gate(GateKind::Xnor) => "XNOR",
+            Driver::Gate(GateKind::Buf) => "BUF",
+            Driver::Gate(GateKind::Not) => "NOT",
+            Driver::Gate(GateKind::Constant(true)) => "VDD",
+            Driver::Gate(GateKind::Constant(false)) => "GND",
+            Driver::Gate(GateKind::Table(table)) if self.tables[table] == Table::mux() => "MUX",
+            Driver::Gate(GateKind::Table(_)) => "LUT",
+        }
+    }
+
     pub(crate) fn by_name(&self) -> FxHashMap<&str, NetId> {
         self.nets().map(|net| (self.name(net), net)).collect()
     }

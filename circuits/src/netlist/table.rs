@@ -29,6 +29,10 @@ impl Table {
         self.inputs
     }
 
+    pub(crate) fn get(&self, row: usize) -> bool {
+        self.words[row / 64] >> (row % 64) & 1 == 1
+    }
+
     /// The function's value, if it is the same on every row.
     pub(crate) fn constant(&self) -> Option<bool> {
         let all = |value: u64| self.words.iter().all(|&word| word == value);

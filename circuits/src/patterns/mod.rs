@@ -88,6 +88,15 @@ impl Patterns {
         Text(self, pattern)
     }
 
+    /// Appends the patterns of another list.
+    ///
+    /// # Panics
+    /// If its width is not the same.
+    pub fn append(&mut self, other: &Self) {
+        assert_eq!(self.width, other.width, "the lists have the same width");
+        other.ids().for_each(|pattern| self.push_from(other, pattern));
+    }
+
     /// Appends a pattern of another list of the same width.
     pub(crate) fn push_from(&mut self, other: &Self, pattern: PatternId) {
         let (start, bit) = self.add_row();

@@ -1,0 +1,122 @@
+//! Why one fault is testable, or why it is not.
+
+mod clash;
+mod miter;
+mod path;
+
+use std::fmt::{self, Display};
+
+use sixfold_solver::{Budget, Outcome};
+
+use crate::circuit::Circuit;
+use crate::demons::Generator;
+use crate::faults::FaultId;
+use crate::netlist::NetId;
+
+/// A line's value in the good circuit and in the faulty one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Six {
+    /// The same in both.
+    Plain(bool),
+    /// On the path: d if the good value is 1, and d̄ if it is 0.
+    Path(bool),
+    /// Wrong in the faulty circuit, but off the path: e if the good value is 1, and ē if it is 0.
+    Error(bool),
+}
+
+impl Display for Six {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Plain(good) | Self::Path(good) | Self::Error(good)) = *self;
+        let symbols = match self {
+            Self::Plain(_) => ["0", "1"],
+            Self::Path(_) => ["d̄", "d"],
+            Self::Error(_) => ["ē", "e"],
+        };
+        f.write_str(symbols[usize::from(good)])
+    }
+}
+
+/// A gate that the path passes through.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PathStep {
+    /// The gate.
+    pub gate: NetId,
+    /// The value at each of its pins, or `None` where the cube leaves that open.
+    pub inputs: Vec<Option<Six>>,
+    /// The value of its output.
+    pub output: Six,
+}
+
+/// A test for a fault, and the path that shows it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Test {
+    /// A value for each pattern column that matters.
+    pub cube: Vec<Option<bool>>,
+    /// From the fault to an output. It is empty if the fault sits at the output.
+    pub path: Vec<PathStep>,
+    /// The response column that shows the fault, and the value there.
+    pub output: (usize, Six),
+}
+
+/// What a gate asks of a test.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Demand {
+    /// The gate.
+    pub gate: NetId,
+    /// Whether the fault's effect reaches it.
+    pub is_in_cone: bool,
+    /// The good values that it forces, given the gates before it.
+    pub forces: Vec<(NetId, bool)>,
+    /// Whether it contradicts the gates before it outright.
+    pub clashes: bool,
+}
+
+/// Gates that leave a fault no test, whatever the other gates are.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clash {
+    /// The gates, in the order of the argument. None if no output depends on the fault's line.
+    pub demands: Vec<Demand>,
+    /// Whether it is proved that none of them can be left out.
+    pub is_minimal: bool,
+}
+
+/// The answer to "can this fault be tested?"
+#[derive(Clone, Debug)]
+pub enum Explanation {
+    /// Yes, so.
+    Testable(Test),
+    /// No, because of these gates.
+    Redundant(Clash),
+    /// The limit ended the search.
+    Aborted,
+}
+
+impl Circuit {
+    /// Searches for a test of `fault`, with at most `backtrack_limit` backtracks.
+    pub fn explain(&self, fault: FaultId, backtrack_limit: u64) -> Explanation {
+        let class = self.faults().class_of(fault);
+        let Some(&target) =
+            self.targets.iter().chain(&self.excluded).find(|target| target.class == class)
+        else {
+            return Explanation::Aborted;
+        };
+        let mut generator = Generator::new(&self.graph);
+        match generator.extend(target, Budget::conflicts(backtrack_limit)) {
+            Outcome::Found => path::trace(self, fault, &generator.take_cube())
+                .map_or(Explanation::Aborted, Explanation::Testable),
+            Outcome::Impossible => clash::find(self, fault, backtrack_limit)
+                .map_or(Explanation::Aborted, Explanation::Redundant),
+            Outcome::Spent => Explanation::Aborted,
+        }
+    }
+
+    /// The miter of `fault` in DIMACS: a formula that is satisfiable if and only if the fault has a
+    /// test. It is written from the netlist's gates, and shares nothing with the generator.
+    pub fn miter(&self, fault: FaultId) -> impl Display {
+        miter::Miter::new(self, fault)
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads fault lists: lines such as `a /0`, `a /0 /1` and `a->g /1`, with `*` or `#` comments.
+
+use rustc_hash::FxHashMap;
+
+use super::{FaultId, LineId};
+use crate::circuit::Circuit;
+use crate::diagnostic::{Diagnostic, quote, span_of};
+use crate::netlist::NetId;
+
+impl Circuit {
+    /// The faults that a list names, in its order. An unknown name is an error.
+    pub fn read_faults(&self, text: &str) -> Result<Vec<FaultId>, Diagnostic> {
+        let (finder, mut faults) =
+            (Finder { circuit: self, nets: self.netlist().by_name(), text }, Vec::new());
+        for line in text.lines() {
+            let comment = line
+                .match_indices('#')
+                .map(|(at, _)| at)
+                .find(|&at| at == 0 || line[..at].ends_with(char::is_whitespace));
+            // `sixfold faults --classes` puts ` = ` between equivalent faults.
+            let entries = line[..comment.unwrap_or(line.len())]
+                .split(" = ")
+                .map(str::trim)
+                .filter(|entry| !entry.is_empty());
+            match entries.map(|entry| finder.entry(entry)).collect::<Result<Vec<_>, _>>() {
+                Ok(found) => faults.extend(found.concat()),
+                // A net's name may start with `*` too.
+                Err(_) if line.trim_start().starts_with('*') => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(faults)
+    }
+}
+
+struct Finder<'a> {
+    circuit: &'a Circuit,
+    nets: FxHashMap<&'a str, NetId>,
+    text: &'a str,
+}
+
+impl Finder<'_> {
+    fn entry(&self, entry: &str) -> Result<Vec<FaultId>, Diagnostic> {
+        let (mut site, mut values) = (entry, Vec::new());
+        while let Some((rest, value)) =
+            site.rsplit_once('/').filter(|(_, value)| matches!(value.trim(), "0" | "1"))
+        {
+            values.insert(0, value.trim() == "1");
+            site = rest.trim_end();
+            if self.nets.contains_key(site) {
+                break;
+            }
+        }
+        if values.is_empty() {
+            let error = self.error(entry, format!("{} lacks its stuck value", quote(entry)));
+            return Err(error.help("a fault is written `net /0`, `net /1` or `net->gate /1`"));
+        }
+        let line = self.line(site)?;
+        Ok(values.into_iter().map(|value| line.stuck_at(value)).collect())
+    }
+
+    fn line(&self, site: &str) -> Result<LineId, Diagnostic> {
+        let (netlist, faults) = (self.circuit.netlist(), self.circuit.faults());
+        let splits = site
+            .match_indices("->")
+            .map(|(at, _)| (site[..at].trim_end(), site[at + 2..].trim_start()));
+        let Some((source, reader)) = splits
+            .clone()
+            .find(|(source, _)| self.nets.contains_key(source))
+            .or(splits.clone().next())
+            .filter(|_| !self.nets.contains_key(site))
+        else {
+            return self.net(site).map(|net| faults.lines.of_net[net]);
+        };
+        let net = self.net(source)?;
+        let numbered = reader.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+        let (name, nth) = numbered
+            .and_then(|(name, nth)| Some((name, nth.parse::<usize>().ok()?.checked_sub(1)?)))
+            .unwrap_or((reader, 0));
+        let pin = if name.strip_suffix("_PO") == Some(source) && !self.nets.contains_key(name) {
+            netlist
+                .output_pins()
+                .iter()
+                .copied()
+                .find(|&pin| netlist.pin(pin).net == net && netlist.pin(pin).owner.is_none())
+        } else {
+            netlist.pins_of(self.net(name)?).filter(|&pin| netlist.pin(pin).net == net).nth(nth)
+        };
+        pin.map(|pin| faults.lines.of_pin[pin]).ok_or_else(|| {
+            self.error(site, format!("{} does not read {}", quote(reader), quote(source)))
+        })
+    }
+
+    fn net(&self, name: &str) -> Result<NetId, Diagnostic> {
+        self.nets.get(name).copied().ok_or_else(|| {
+            self.error(name, format!("the netlist has no net {}", quote(name)))
+                .help("`sixfold faults NETLIST --uncollapsed` lists every fault")
+        })
+    }
+
+    fn error(&self, part: &str, message: String) -> Diagnostic {
+        Diagnostic::new(span_of(part, self.text), message)
+    }
+}

@@ -1,0 +1,120 @@
+//! Compares a run with an earlier JSON report, fault by fault and by name. An edit may change the
+//! classes, so they are not compared.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use serde::Deserialize;
+use sixfold_circuits::{FaultId, Verdict};
+
+use super::json::SCHEMA;
+use super::model::Report;
+use crate::diagnostics::{self, Message, Source};
+use crate::files;
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Was {
+    Detected,
+    Redundant,
+    Aborted,
+    Undetected,
+    Blocked,
+    Excluded,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    schema: u32,
+}
+
+#[derive(Deserialize)]
+struct Document {
+    classes: Vec<Class>,
+}
+
+#[derive(Deserialize)]
+struct Class {
+    fault: String,
+    verdict: Was,
+    equivalent: Vec<String>,
+}
+
+pub struct Baseline(HashMap<String, Was>);
+
+#[derive(Default)]
+pub struct Changes {
+    pub newly_missed: Vec<FaultId>,
+    pub newly_covered: Vec<FaultId>,
+    /// Under test coverage these are no loss, but an edit that makes them may be a slip.
+    pub newly_redundant: Vec<FaultId>,
+}
+
+impl Changes {
+    pub fn lists(&self) -> [(&'static str, &[FaultId]); 3] {
+        [
+            ("newly missed", &self.newly_missed),
+            ("newly covered", &self.newly_covered),
+            ("newly redundant", &self.newly_redundant),
+        ]
+    }
+}
+
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = files::read_text(path)?;
+        let refuse = |error: serde_json::Error| {
+            let line: usize =
+                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let at = (0..=line + error.column().saturating_sub(1))
+                .rfind(|&at| text.is_char_boundary(at))
+                .unwrap_or(0);
+            let title = format!("the baseline is not a JSON report of Sixfold: {error}");
+            Message {
+                title: &title,
+                places: vec![(Source::new(path, &text), at..at, "")],
+                help: None,
+            }
+            .into_error()
+        };
+        let Version { schema } = serde_json::from_str(&text).map_err(refuse)?;
+        if schema != SCHEMA {
+            bail!("{} has schema {schema}, and this Sixfold reads schema {SCHEMA}", path.display());
+        }
+        let Document { classes } = serde_json::from_str(&text).map_err(refuse)?;
+        let faults = |Class { fault, verdict, equivalent }| {
+            equivalent.into_iter().chain([fault]).map(move |name| (name, verdict))
+        };
+        Ok(Self(classes.into_iter().flat_map(faults).collect()))
+    }
+
+    pub fn compare(&self, report: &Report<'_>) -> Changes {
+        let (mut changes, mut known) = (Changes::default(), 0);
+        for fault in report.run.circuit.faults().all() {
+            let was = self.0.get(&report.name(fault)).copied();
+            known += usize::from(was.is_some());
+            let (was, now) = (was.filter(|&was| was != Was::Excluded), report.verdict(fault));
+            let list = match (was, now) {
+                (Some(Was::Detected), Verdict::Detected(_)) => continue,
+                (_, Verdict::Detected(_)) => &mut changes.newly_covered,
+                (None | Some(Was::Detected), _) if report.is_missed(fault) => {
+                    &mut changes.newly_missed
+                }
+                (None | Some(Was::Detected), Verdict::Redundant) => &mut changes.newly_redundant,
+                // It has a test now. Without a search, it may as well be redundant still.
+                (Some(Was::Redundant), Verdict::Undetected) if report.run.is_classified => {
+                    &mut changes.newly_missed
+                }
+                _ => continue,
+            };
+            list.push(fault);
+        }
+        if 2 * known < self.0.len() {
+            diagnostics::warn(
+                "most of the baseline's faults are not in this netlist; is it of another circuit?",
+            );
+        }
+        changes
+    }
+}

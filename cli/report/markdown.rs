@@ -1,0 +1,119 @@
+//! The Markdown report, short enough for a pull request or a job summary.
+
+use std::io::{self, Write};
+
+use sixfold_circuits::FaultId;
+
+use super::model::{Report, counts};
+
+const LISTED_MODULES: usize = 10;
+const LISTED_FAULTS: usize = 20;
+
+/// Users' text, as text. A code span also keeps a forge from making links and mentions of it, but
+/// cannot hold every character inside a table.
+fn literal(text: &str) -> String {
+    if !text.is_empty() && !text.contains(['`', '|', '\\', '<']) {
+        return format!("`{text}`");
+    }
+    text.chars()
+        .map(|letter| {
+            if letter.is_ascii_punctuation() {
+                format!("&#{};", u32::from(letter))
+            } else {
+                letter.into()
+            }
+        })
+        .collect()
+}
+
+pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let tally = &report.collapsed;
+    writeln!(out, "## Fault coverage of {}\n", literal(report.run.name))?;
+    let (test, fault, patterns) =
+        (tally.test_coverage(), tally.fault_coverage(), report.run.patterns);
+    writeln!(
+        out,
+        "**{test}** test coverage and **{fault}** fault coverage, with **{patterns}** patterns.\n"
+    )?;
+    for gate in &report.gates {
+        writeln!(
+            out,
+            "- {} {}: {}",
+            if gate.passed { "✅ Passed" } else { "❌ **Failed**" },
+            gate.name,
+            gate.finding
+        )?;
+    }
+    if !report.gates.is_empty() {
+        writeln!(out)?;
+    }
+
+    writeln!(
+        out,
+        "| faults | {} |\n|---|{}",
+        counts(tally).map(|(name, _)| name).join(" | "),
+        "--:|".repeat(counts(tally).len())
+    )?;
+    for (name, tally) in [("collapsed", tally), ("uncollapsed", &report.uncollapsed)] {
+        writeln!(
+            out,
+            "| {name} | {} |",
+            counts(tally).map(|(_, count)| count.to_string()).join(" | ")
+        )?;
+    }
+
+    let modules = report.worst_modules();
+    if modules.len() > 1 {
+        writeln!(
+            out,
+            "\n| module | test coverage | total | detected | redundant |\n|---|--:|--:|--:|--:|"
+        )?;
+        for module in modules.iter().take(LISTED_MODULES) {
+            let (name, own) = (literal(module.name), &module.collapsed);
+            writeln!(
+                out,
+                "| {name} | {} | {} | {} | {} |",
+                own.test_coverage(),
+                own.total,
+                own.detected,
+                own.redundant
+            )?;
+        }
+        write_rest(out, modules.len(), LISTED_MODULES)?;
+    }
+    for (title, faults) in report.changes.iter().flat_map(|changes| changes.lists()) {
+        write_faults(out, report, title, faults)?;
+    }
+    write_faults(
+        out,
+        report,
+        "missed",
+        &report.representatives().filter(|&fault| report.is_missed(fault)).collect::<Vec<_>>(),
+    )
+}
+
+fn write_faults(
+    out: &mut dyn Write,
+    report: &Report<'_>,
+    title: &str,
+    faults: &[FaultId],
+) -> io::Result<()> {
+    if faults.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\n| {title} ({}) | verdict | line |\n|---|---|--:|", faults.len())?;
+    for &fault in faults.iter().take(LISTED_FAULTS) {
+        writeln!(
+            out,
+            "| {} | {} | {} |",
+            literal(&report.name(fault)),
+            report.verdict(fault).name(),
+            report.source_line(fault)
+        )?;
+    }
+    write_rest(out, faults.len(), LISTED_FAULTS)
+}
+
+fn write_rest(out: &mut dyn Write, count: usize, listed: usize) -> io::Result<()> {
+    if count > listed { writeln!(out, "\nAnd {} more.", count - listed) } else { Ok(()) }
+}

@@ -1,0 +1,178 @@
+//! What every format reports. Each figure is worked out here, once, so the formats cannot disagree.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use sixfold_circuits::{Circuit, Coverage, FaultId, Tally, Verdict};
+
+use super::baseline::Changes;
+use super::gate::{Gate, Metric, Threshold};
+use crate::patterns::Contents;
+
+/// The module of a name with no hierarchy.
+const TOP: &str = "(top)";
+
+/// The result of `atpg` or `faultsim`.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub name: &'a str,
+    pub circuit: &'a Circuit,
+    pub coverage: &'a Coverage,
+    pub patterns: usize,
+    /// Whether redundant faults were looked for.
+    pub is_classified: bool,
+    /// The pattern file that the user gave, if any.
+    pub given: &'a Contents,
+}
+
+pub struct Module<'a> {
+    pub name: &'a str,
+    /// The classes whose representatives lie in it, and not in a module under it.
+    pub collapsed: Tally,
+    pub uncollapsed: Tally,
+    /// The representatives that are neither detected nor excluded.
+    pub not_detected: Vec<FaultId>,
+}
+
+pub struct Report<'a> {
+    pub run: Run<'a>,
+    pub collapsed: Tally,
+    pub uncollapsed: Tally,
+    pub metric: Metric,
+    pub threshold: Option<Threshold>,
+    pub changes: Option<Changes>,
+    pub gates: Vec<Gate>,
+    modules: OnceCell<Vec<Module<'a>>>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(run: Run<'a>, metric: Metric) -> Self {
+        let (collapsed, uncollapsed) =
+            (run.coverage.collapsed(), run.coverage.uncollapsed(run.circuit.faults()));
+        Self {
+            run,
+            collapsed,
+            uncollapsed,
+            metric,
+            threshold: None,
+            changes: None,
+            gates: Vec::new(),
+            modules: OnceCell::new(),
+        }
+    }
+
+    pub fn verdict(&self, fault: FaultId) -> Verdict {
+        self.run.coverage.verdict(self.run.circuit.faults().class_of(fault))
+    }
+
+    /// The number, from 1, of the first pattern that detects `fault`.
+    pub fn first_pattern(&self, fault: FaultId) -> Option<usize> {
+        if let Verdict::Detected(pattern) = self.verdict(fault) {
+            Some(pattern.index() + 1)
+        } else {
+            None
+        }
+    }
+
+    pub fn representative(&self, fault: FaultId) -> FaultId {
+        let faults = self.run.circuit.faults();
+        faults.representative(faults.class_of(fault))
+    }
+
+    pub fn representatives(&self) -> impl Iterator<Item = FaultId> + Clone {
+        let faults = self.run.circuit.faults();
+        faults.classes().map(|class| faults.representative(class))
+    }
+
+    /// Whether `fault` counts against the coverage that the gates guard.
+    pub fn is_missed(&self, fault: FaultId) -> bool {
+        match self.verdict(fault) {
+            Verdict::Detected(_) | Verdict::Excluded => false,
+            Verdict::Redundant => self.metric == Metric::Fault,
+            _ => true,
+        }
+    }
+
+    pub fn name(&self, fault: FaultId) -> String {
+        self.run.circuit.fault_name(fault).to_string()
+    }
+
+    pub fn source_line(&self, fault: FaultId) -> usize {
+        self.run.circuit.netlist().source_line(self.run.circuit.owner(fault))
+    }
+
+    /// What comes before the last `.` or `/` in the name of the gate that has the fault.
+    pub fn module_of(&self, fault: FaultId) -> &'a str {
+        let name = self.run.circuit.netlist().name(self.run.circuit.owner(fault));
+        name.rsplit_once(['.', '/'])
+            .map(|(module, _)| module)
+            .filter(|module| !module.is_empty())
+            .unwrap_or(TOP)
+    }
+
+    /// The modules, by name.
+    pub fn modules(&self) -> &[Module<'a>] {
+        self.modules.get_or_init(|| {
+            let mut modules = BTreeMap::new();
+            for fault in self.run.circuit.faults().all() {
+                let (name, verdict) = (self.module_of(fault), self.verdict(fault));
+                let new = || Module {
+                    name,
+                    collapsed: Tally::default(),
+                    uncollapsed: Tally::default(),
+                    not_detected: Vec::new(),
+                };
+                let module = modules.entry(name).or_insert_with(new);
+                module.uncollapsed.add(verdict);
+                if self.representative(fault) == fault {
+                    module.collapsed.add(verdict);
+                    module.not_detected.extend(
+                        (!matches!(verdict, Verdict::Detected(_) | Verdict::Excluded))
+                            .then_some(fault),
+                    );
+                }
+            }
+            modules.into_values().collect()
+        })
+    }
+
+    /// The modules, those that miss most first.
+    pub fn worst_modules(&self) -> Vec<&Module<'a>> {
+        let mut modules: Vec<_> = self.modules().iter().collect();
+        let missed = |share: sixfold_circuits::Share| share.whole - share.part;
+        modules.sort_by_key(|module| {
+            std::cmp::Reverse((
+                missed(module.collapsed.test_coverage()),
+                module.collapsed.redundant,
+            ))
+        });
+        modules
+    }
+
+    /// For each pattern that detects something new: its number, and the classes detected so far.
+    pub fn curve(&self) -> Vec<[usize; 2]> {
+        let mut firsts: Vec<usize> =
+            self.representatives().filter_map(|fault| self.first_pattern(fault)).collect();
+        firsts.sort_unstable();
+        let mut detected = 0;
+        let point = |run: &[usize]| {
+            detected += run.len();
+            [run[0], detected]
+        };
+        firsts.chunk_by(|a, b| a == b).map(point).collect()
+    }
+}
+
+/// A tally's figures by name, in the order that every format shows them.
+pub fn counts(tally: &Tally) -> [(&'static str, usize); 7] {
+    let &Tally { total, detected, redundant, aborted, undetected, blocked, excluded, .. } = tally;
+    [
+        ("total", total),
+        ("detected", detected),
+        ("redundant", redundant),
+        ("aborted", aborted),
+        ("undetected", undetected),
+        ("blocked", blocked),
+        ("excluded", excluded),
+    ]
+}
