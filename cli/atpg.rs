@@ -27,8 +27,14 @@ pub struct Args {
     #[arg(long)]
     responses: bool,
     /// How hard to work for a small test set
-    #[arg(long, default_value = "fast")]
+    #[arg(long, default_value = "default")]
     effort: Effort,
+    /// What to put in the inputs that no fault needs
+    #[arg(long, default_value = "random", ignore_case = true)]
+    fill: Fill,
+    /// Detect each fault with this many different patterns
+    #[arg(long, value_name = "N", default_value = "1")]
+    n_detect: std::num::NonZeroU16,
     /// Keep these patterns, and add only what they miss
     #[arg(long, value_name = "PATTERNS")]
     top_up: Option<PathBuf>,
@@ -47,7 +53,22 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Effort {
+    /// The quickest run
     Fast,
+    /// Dynamic compaction
+    Default,
+    /// Local search too, and a proved lower bound
+    Best,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Fill {
+    Random,
+    #[value(name = "0")]
+    Zero,
+    #[value(name = "1")]
+    One,
+    X,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -69,9 +90,17 @@ pub fn run(args: &Args) -> Result<Status> {
     };
 
     let mut options = args.search.begin(&watch, simd)?;
-    options.seed = args.seed;
+    (options.seed, options.detections) = (args.seed, args.n_detect);
+    options.fill = match args.fill {
+        Fill::Random => sixfold_circuits::Fill::Random,
+        Fill::Zero => sixfold_circuits::Fill::Constant(false),
+        Fill::One => sixfold_circuits::Fill::Constant(true),
+        Fill::X => sixfold_circuits::Fill::Unknown,
+    };
     options.effort = match args.effort {
         Effort::Fast => sixfold_circuits::Effort::Fast,
+        Effort::Default => sixfold_circuits::Effort::Default,
+        Effort::Best => sixfold_circuits::Effort::Best,
     };
     let tests = top_up(&circuit, given, &options, &watch);
     watch.clear();
@@ -90,8 +119,22 @@ pub fn run(args: &Args) -> Result<Status> {
         coverage: &tests.coverage,
         patterns: tests.patterns.len(),
         is_classified: true,
+        independent: tests.independent.as_deref(),
         given: &contents,
     };
     let gates = reporter.publish(run, &outputs)?;
-    Ok(search::conclude(&watch, tests.coverage.collapsed().aborted, gates))
+    let (short, wanted) = (tests.short_of_detections, args.n_detect);
+    let is_cut_short = short > 0 && sixfold_circuits::Monitor::should_stop(&watch);
+    if short > 0 {
+        let cause =
+            if is_cut_short { "the run was stopped" } else { "no other test was found for them" };
+        crate::diagnostics::warn(&format!(
+            "{short} fault classes are detected fewer than {wanted} times: {cause}"
+        ));
+    }
+    Ok(search::conclude(
+        &watch,
+        tests.coverage.collapsed().aborted,
+        if is_cut_short { Status::Incomplete } else { gates },
+    ))
 }

@@ -64,6 +64,7 @@ pub fn run(args: &Args) -> Result<Status> {
         coverage: &coverage,
         patterns: contents.patterns,
         is_classified: args.classify,
+        independent: None,
         given: &contents,
     };
     let gates = reporter.publish(run, &outputs)?;

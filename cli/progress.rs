@@ -76,8 +76,14 @@ impl Watch {
 }
 
 impl Monitor for Watch {
-    fn progress(&self, _: Stage, done: usize, total: usize) {
-        self.show("faults decided", done, Some(total));
+    fn progress(&self, stage: Stage, done: usize, total: usize) {
+        let what = match stage {
+            Stage::Packing => "faults packed",
+            Stage::Shrinking => "of the search for fewer patterns",
+            Stage::Bounding => "of the search for a lower bound",
+            _ => "faults decided",
+        };
+        self.show(what, done, Some(total));
     }
 
     fn should_stop(&self) -> bool {

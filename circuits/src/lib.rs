@@ -35,7 +35,7 @@ mod patterns;
 mod sim;
 mod testability;
 
-pub use atpg::{Effort, Options, TestSet, classify, generate, top_up};
+pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, top_up};
 pub use circuit::Circuit;
 pub use coverage::{Coverage, Share, Tally, Verdict};
 pub use diagnostic::Diagnostic;

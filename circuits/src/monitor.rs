@@ -6,6 +6,12 @@
 pub enum Stage {
     /// Deciding faults; the unit is a fault class.
     Generating,
+    /// Packing the testable faults into new patterns; the unit is a fault class.
+    Packing,
+    /// Removing patterns; the unit is a hundredth of the work allowed.
+    Shrinking,
+    /// Looking for a lower bound; the unit is the same.
+    Bounding,
 }
 
 /// Watches a job from any of its threads. `()` watches nothing and never stops it.

@@ -7,6 +7,9 @@ use sixfold_circuits::{Circuit, Explanation, FaultId, NetId, Six};
 
 use super::text::{output_name, tell_demand};
 
+/// A gate, a note on it, whether to stress it, and the values at its pins.
+type Drawn<'a> = (NetId, String, bool, &'a [Option<Six>]);
+
 const STRESS: &str = "color=\"#c2410c\", fontcolor=\"#c2410c\", penwidth=2";
 
 /// A label of these lines. Nodes have numbers for names, so users' text stands only in labels.
@@ -23,8 +26,7 @@ pub fn write(
     explanation: &Explanation,
 ) -> io::Result<()> {
     let netlist = circuit.netlist();
-    // Each gate, a note on it, whether to stress it, and the values at its pins.
-    let (verdict, gates): (_, Vec<(NetId, String, bool, &[Option<Six>])>) = match explanation {
+    let (verdict, gates): (_, Vec<Drawn<'_>>) = match explanation {
         Explanation::Testable(test) => (
             "testable",
             test.path

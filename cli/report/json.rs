@@ -104,6 +104,15 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     for (title, faults) in report.changes.iter().flat_map(|changes| changes.lists()) {
         members.list(&title.replace(' ', "_"), faults.iter().map(|&fault| report.name(fault)))?;
     }
+    if let Some(classes) = report.run.independent {
+        members.value("lower_bound", classes.len())?;
+        members.list(
+            "independent_faults",
+            classes
+                .iter()
+                .map(|&class| report.name(report.run.circuit.faults().representative(class))),
+        )?;
+    }
     members.value("curve", report.curve())?;
     members.list(
         "modules",

@@ -30,11 +30,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let tally = &report.collapsed;
     writeln!(out, "## Fault coverage of {}\n", literal(report.run.name))?;
     let (test, fault, patterns) =
-        (tally.test_coverage(), tally.fault_coverage(), report.run.patterns);
-    writeln!(
-        out,
-        "**{test}** test coverage and **{fault}** fault coverage, with **{patterns}** patterns.\n"
-    )?;
+        (tally.test_coverage(), tally.fault_coverage(), report.pattern_count());
+    writeln!(out, "**{test}** test coverage and **{fault}** fault coverage, with {patterns}.\n")?;
     for gate in &report.gates {
         writeln!(
             out,

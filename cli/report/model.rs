@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use sixfold_circuits::{Circuit, Coverage, FaultId, Tally, Verdict};
+use sixfold_circuits::{Circuit, ClassId, Coverage, FaultId, Tally, Verdict};
 
 use super::baseline::Changes;
 use super::gate::{Gate, Metric, Threshold};
@@ -21,6 +21,8 @@ pub struct Run<'a> {
     pub patterns: usize,
     /// Whether redundant faults were looked for.
     pub is_classified: bool,
+    /// Classes of which no two share a test, if they were looked for.
+    pub independent: Option<&'a [ClassId]>,
     /// The pattern file that the user gave, if any.
     pub given: &'a Contents,
 }
@@ -59,6 +61,18 @@ impl<'a> Report<'a> {
             gates: Vec::new(),
             modules: OnceCell::new(),
         }
+    }
+
+    /// The count of patterns in words, with its lower bound if there is one.
+    pub fn pattern_count(&self) -> String {
+        let bound =
+            self.run.independent.map(|faults| format!(", at least {} needed", faults.len()));
+        format!(
+            "{} pattern{}{}",
+            self.run.patterns,
+            if self.run.patterns == 1 { "" } else { "s" },
+            bound.unwrap_or_default()
+        )
     }
 
     pub fn verdict(&self, fault: FaultId) -> Verdict {

@@ -22,6 +22,9 @@ struct Args {
     /// Atalanta's binary; without it, its columns stay empty
     #[arg(long)]
     atalanta: Option<PathBuf>,
+    /// FAN_ATPG's binary, in its checkout; without it, its column stays empty
+    #[arg(long)]
+    fan: Option<PathBuf>,
     /// A Python that has OR-Tools; without it, CP-SAT's columns stay empty
     #[arg(long)]
     python: Option<PathBuf>,
@@ -33,6 +36,7 @@ struct Args {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     Atpg,
+    LargeAtpg,
     Faultsim,
     Placement,
 }
@@ -43,6 +47,7 @@ fn main() {
         match part {
             Part::Atpg => atpg::run(&args),
             Part::Placement => placement::run(&args),
+            Part::LargeAtpg => atpg::run_large(&args),
             Part::Faultsim => faultsim::run(&args),
         }
     }

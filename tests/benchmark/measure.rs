@@ -8,7 +8,7 @@ use wait4::Wait4;
 /// A job is repeated this often, or until it has taken this long in all. Its least time counts,
 /// since noise only ever adds.
 const REPEATS: usize = 7;
-const PATIENCE: f64 = 4.0;
+const PATIENCE: f64 = 1.5;
 
 #[derive(Clone, Copy)]
 pub struct Cost {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::atpg::Outcome;
+use crate::atpg::{Outcome, is_numbered};
 use crate::measure::cost_of;
 use crate::support::naive::{Function, Naive, Net};
 
@@ -61,7 +61,64 @@ pub fn atalanta(binary: &Path, circuit: &Naive) -> Outcome {
     fs::write(folder.path().join("c.bench"), lines.join("\n") + "\n").unwrap();
     let mut command = Command::new(binary.canonicalize().unwrap());
     let cost = cost_of(command.args(["-s", "1", "-t", "c.test", "c.bench"]).current_dir(&folder));
-    Outcome::read(cost, &folder.path().join("c.test"))
+    Outcome::read(cost, &folder.path().join("c.test"), is_numbered)
+}
+
+/// FAN_ATPG reads Verilog on the cell library of its checkout, whose gates have up to four inputs.
+pub fn fan(binary: &Path, circuit: &Naive) -> Outcome {
+    let (mut gates, outputs) = gates(circuit, true);
+    for place in 0..gates.len() {
+        while gates[place].2.len() > 4 {
+            let (name, kind) = (
+                format!("w{}", gates.len()),
+                if gates[place].0.ends_with("AND") { "AND" } else { "OR" },
+            );
+            let inputs = gates[place].2.drain(..4).collect();
+            gates[place].2.push(name.clone());
+            gates.push((kind, name, inputs));
+        }
+    }
+    let inputs: Vec<String> = circuit.inputs.iter().map(|net| format!("n{net}")).collect();
+    let mut text = format!("module top ({});\n", [&inputs[..], &outputs].concat().join(",\n"));
+    text.extend(
+        inputs
+            .iter()
+            .map(|name| format!("input {name};\n"))
+            .chain(outputs.iter().map(|name| format!("output {name};\n"))),
+    );
+    text.extend(
+        gates
+            .iter()
+            .filter(|(_, name, _)| !name.starts_with('o'))
+            .map(|(_, name, _)| format!("wire {name};\n")),
+    );
+    for (keyword, name, inputs) in &gates {
+        let (cell, pins) = match *keyword {
+            "NOT" => ("INV".to_owned(), &["ZN", "A"][..]),
+            "BUFF" => ("BUF".to_owned(), &["Z", "A"][..]),
+            "XOR" => ("XOR2".to_owned(), &["Z", "A", "B"][..]),
+            _ => (format!("{keyword}{}", inputs.len()), &["ZN", "A1", "A2", "A3", "A4"][..]),
+        };
+        let wiring: Vec<String> = pins
+            .iter()
+            .zip([name].into_iter().chain(inputs))
+            .map(|(pin, net)| format!(".{pin}({net})"))
+            .collect();
+        text += &format!("{cell}_X1 U{name} ({});\n", wiring.join(", "));
+    }
+
+    let (binary, folder) = (binary.canonicalize().unwrap(), tempfile::tempdir().unwrap());
+    let library = binary.ancestors().nth(3).unwrap().join("techlib/mod_nangate45.mdt");
+    let steps = "read_netlist c.v; build_circuit --frame 1; set_fault_type saf; add_fault --all; set_static_compression on; \
+                 set_dynamic_compression on; set_X-Fill on; run_atpg; write_pattern c.pat; exit";
+    fs::write(
+        folder.path().join("script"),
+        format!("read_lib {}\n{}\n", library.display(), steps.replace("; ", "\n")),
+    )
+    .unwrap();
+    fs::write(folder.path().join("c.v"), text + "endmodule\n").unwrap();
+    let cost = cost_of(Command::new(binary).args(["-f", "script"]).current_dir(&folder));
+    Outcome::read(cost, &folder.path().join("c.pat"), |line| line.starts_with("_pattern_"))
 }
 
 /// The seconds that CP-SAT's own solve takes on one of the models of `cp_sat.py`.

@@ -33,6 +33,8 @@ fn the_bytes_depend_on_the_seed_and_not_on_threads_or_simd() {
         sandbox.run(&format!("atpg big.bench -o t.test --responses --report r.json {options}"), 0);
         (sandbox.read("t.test"), sandbox.read("r.json"))
     };
+    let fast = output("--effort fast --threads 1 --simd baseline");
+    assert!(output("--effort fast --threads 8 --simd avx512") == fast);
     let first = output("--threads 1 --simd baseline");
     for options in ["--threads 2 --simd avx2", "--threads 8 --simd avx512", "--threads 3"] {
         assert!(output(options) == first, "{options}");

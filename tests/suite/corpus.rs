@@ -110,3 +110,46 @@ fn files_from_the_wild_are_read_or_refused() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_deeper_efforts_keep_the_coverage_with_fewer_patterns() {
+    let sandbox = Sandbox::new();
+    let mut peers = csv::Reader::from_path(corpus().join("netlists/peers.csv")).unwrap();
+    let peers: Vec<(String, String, [Option<f64>; 3])> =
+        peers.deserialize().map(Result::unwrap).collect();
+    let run = |name: &str, effort: &str| {
+        let text = fetch(&sandbox, name);
+        sandbox.run(
+            &format!("atpg c.bench --effort {effort} -o t.test --responses --report r.json"),
+            0,
+        );
+        let report = sandbox.json("r.json");
+        assert_eq!(report["test_coverage"], 100.0, "{name}");
+        assert_eq!(
+            report["uncollapsed"]["detected"],
+            confirm(&Naive::parse(&text), &sandbox.read("t.test")),
+            "{name}"
+        );
+        (report["patterns"].as_u64().unwrap(), report["lower_bound"].as_u64())
+    };
+    for (effort, most) in [("fast", [1140, 5069]), ("default", [650, 850])] {
+        let counts = STANDARD.map(|name| run(name, effort).0);
+        assert!(
+            counts[..10].iter().sum::<u64>() <= most[0]
+                && counts[10..].iter().sum::<u64>() <= most[1],
+            "{effort}: {counts:?}"
+        );
+        for (name, count) in STANDARD.iter().zip(counts).filter(|_| effort == "default") {
+            assert!(
+                peers.iter().any(|peer| peer.0 == *name
+                    && peer.1 == "FAN_ATPG"
+                    && Some(count as f64) <= peer.2[1]),
+                "{name}: {count}"
+            );
+        }
+    }
+    for (name, fewest) in [("c432", 27), ("c499", 52), ("c1355", 84)] {
+        assert_eq!(run(name, "best"), (fewest, Some(fewest)), "{name}");
+    }
+}

@@ -2,6 +2,7 @@
 
 mod atpg;
 mod bench_format;
+mod compaction;
 mod corpus;
 mod explain;
 mod faultsim;

@@ -3,22 +3,19 @@
 //!
 //! Batches and lanes do not depend on the thread count, and results merge in the lanes' order.
 
-use rand::SeedableRng;
 use rand::seq::SliceRandom;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
+use sixfold_solver::{Budget, Outcome};
 
-use super::fill::{self, BATCH};
-use super::lane::Lane;
+use super::fill::{self, BATCH, Draft, Fills};
+use super::lane::Lanes;
 use super::merge::merge;
-use super::{Options, cover};
-use crate::circuit::Circuit;
+use super::{Context, cover};
 use crate::coverage::Verdict;
+use crate::demons::Generator;
 use crate::faults::ClassId;
 use crate::logic::Target;
-use crate::monitor::{Monitor, Stage};
+use crate::monitor::Stage;
 use crate::patterns::{PatternId, Patterns};
-use crate::sim::Simulator;
 
 /// Random patterns tried first. More would save little search, and cost patterns.
 const RANDOM_PATTERNS: usize = 512;
@@ -34,12 +31,7 @@ const MOST_LANES: usize = 16;
 const FIRST_BUDGET: u64 = 256;
 const BUDGET_GROWTH: u64 = 16;
 
-pub(super) struct Campaign<'a> {
-    circuit: &'a Circuit,
-    options: &'a Options,
-    monitor: &'a dyn Monitor,
-    simulator: Simulator<'a>,
-    random: Xoshiro256PlusPlus,
+pub(super) struct Campaign {
     patterns: Patterns,
     /// A fault is aborted until it is decided.
     verdicts: Vec<Verdict>,
@@ -48,110 +40,114 @@ pub(super) struct Campaign<'a> {
     live: Vec<Target>,
 }
 
-impl<'a> Campaign<'a> {
-    pub(super) fn new(
-        circuit: &'a Circuit,
-        targets: Vec<Target>,
-        options: &'a Options,
-        monitor: &'a dyn Monitor,
-    ) -> Self {
-        Self {
-            circuit,
-            options,
-            monitor,
-            simulator: Simulator::new(&circuit.graph, options.simd),
-            random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
-            patterns: Patterns::new(circuit.netlist().inputs().len()),
-            verdicts: vec![Verdict::Aborted; circuit.faults().classes().len()],
-            live: targets.clone(),
-            targets,
-        }
-    }
-
-    pub(super) fn decide_all(&mut self) {
-        self.try_random_patterns();
-        self.generate_cubes();
+impl Campaign {
+    pub(super) fn run(context: &mut Context<'_>, targets: Vec<Target>) -> Self {
+        let patterns = fill::random_patterns(
+            context.simulator.graph.inputs.len(),
+            RANDOM_PATTERNS,
+            &mut context.random,
+        );
+        let firsts = context.simulator.first_detections(&patterns, &targets);
+        let verdicts = vec![Verdict::Aborted; context.circuit.faults().classes().len()];
+        let mut campaign = Self { patterns, verdicts, live: targets.clone(), targets };
+        campaign.drop_decided(context, firsts);
+        campaign.generate_cubes(context);
+        campaign
     }
 
     pub(super) fn verdicts(&self) -> impl Iterator<Item = (ClassId, Verdict)> {
         self.targets.iter().map(|target| (target.class, self.verdicts[target.class]))
     }
 
-    fn try_random_patterns(&mut self) {
-        self.patterns =
-            fill::random_patterns(self.patterns.width(), RANDOM_PATTERNS, &mut self.random);
-        let firsts = self.simulator.first_detections(&self.patterns, &self.live);
-        self.drop_decided(firsts);
+    /// The detected faults, each with the first pattern that detects it.
+    pub(super) fn detected(&self) -> impl Iterator<Item = (Target, PatternId)> {
+        self.targets.iter().filter_map(|&target| match self.verdicts[target.class] {
+            Verdict::Detected(first) => Some((target, first)),
+            _ => None,
+        })
     }
 
-    fn generate_cubes(&mut self) {
-        let graph = &self.circuit.graph;
+    /// A few of the patterns that detect all that they do.
+    pub(super) fn compact(&self, context: &Context<'_>) -> Patterns {
+        cover::compact(&context.simulator, &self.patterns, self.detected().collect())
+    }
+
+    fn generate_cubes(&mut self, context: &mut Context<'_>) {
+        let (graph, limit, monitor) =
+            (context.simulator.graph, context.options.backtrack_limit, context.monitor);
         let lane_count =
             (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, MOST_LANES);
-        let mut lanes: Vec<Lane<'_>> = (0..lane_count).map(|_| Lane::new(graph)).collect();
-        let mut budget = FIRST_BUDGET.min(self.options.backtrack_limit);
+        let (mut lanes, mut budget) = (Lanes::new(graph, Generator::new), FIRST_BUDGET.min(limit));
         loop {
             let mut queue = self.live.clone();
-            queue.shuffle(&mut self.random);
-            while !queue.is_empty() && !self.monitor.should_stop() {
+            queue.shuffle(&mut context.random);
+            while !queue.is_empty() && !monitor.should_stop() {
                 let undecided = std::iter::from_fn(|| queue.pop())
                     .filter(|target| self.verdicts[target.class] == Verdict::Aborted);
-                let batch: Vec<Target> = undecided.take(lanes.len() * SHARE).collect();
-                self.round(&mut lanes, &batch, budget);
+                let batch: Vec<Target> = undecided.take(lane_count * SHARE).collect();
+                self.round(
+                    context,
+                    &mut lanes,
+                    batch.chunks(batch.len().div_ceil(lane_count).max(1)).collect(),
+                    budget,
+                );
             }
-            if self.live.is_empty()
-                || budget == self.options.backtrack_limit
-                || self.monitor.should_stop()
-            {
+            if self.live.is_empty() || budget == limit || monitor.should_stop() {
                 return;
             }
-            budget = budget.saturating_mul(BUDGET_GROWTH).min(self.options.backtrack_limit);
+            budget = budget.saturating_mul(BUDGET_GROWTH).min(limit);
         }
     }
 
-    fn round(&mut self, lanes: &mut [Lane<'_>], batch: &[Target], budget: u64) {
-        let shares = batch.par_chunks(batch.len().div_ceil(lanes.len()).max(1));
-        let results: Vec<_> = shares
-            .zip(lanes)
-            .with_max_len(1)
-            .map(|(share, lane)| lane.run(share, budget, self.monitor))
-            .collect();
+    fn round<'a>(
+        &mut self,
+        context: &mut Context<'_>,
+        lanes: &mut Lanes<'a, Generator<'a>>,
+        shares: Vec<&[Target]>,
+        backtracks: u64,
+    ) {
+        let monitor = context.monitor;
+        let results = lanes.run(shares, |generator, share| {
+            let should_stop = || monitor.should_stop();
+            let budget = Budget::conflicts(backtracks).or_until(&should_stop);
+            let due = share.iter().take_while(|_| !should_stop());
+            due.map(|&target| (target.class, generator.solve(&[target], &[], budget)))
+                .collect::<Vec<_>>()
+        });
         let mut cubes = Vec::new();
-        for result in results {
-            cubes.extend(result.cubes);
-            result
-                .redundant
-                .into_iter()
-                .for_each(|class| self.verdicts[class] = Verdict::Redundant);
+        for (class, result) in results.into_iter().flatten() {
+            match result {
+                Ok(cube) => cubes.push(cube),
+                Err(Outcome::Impossible) => self.verdicts[class] = Verdict::Redundant,
+                Err(_) => {}
+            }
         }
-        self.drop_decided([]);
-        for cubes in merge(&self.circuit.graph, cubes).chunks(BATCH) {
-            let filler = fill::Filler { graph: &self.circuit.graph, simulator: &self.simulator };
-            let firsts =
-                filler.append_best(cubes, &self.live, &mut self.patterns, &mut self.random);
-            self.drop_decided(firsts);
+        self.drop_decided(context, []);
+        for cubes in merge(context.simulator.graph, cubes).chunks(BATCH) {
+            let drafts: Vec<Draft<'_>> =
+                cubes.iter().map(|cube| Draft { cube, near: None }).collect();
+            let fills = Fills::new(&context.simulator, &drafts, &self.live, &mut context.random);
+            let firsts = fills.append_best(self.live.len(), |_| 1, &mut self.patterns);
+            self.drop_decided(context, firsts);
         }
     }
 
     /// Notes the pattern that detects each live fault, if any, and drops the decided faults.
-    fn drop_decided(&mut self, detections: impl IntoIterator<Item = Option<PatternId>>) {
+    fn drop_decided(
+        &mut self,
+        context: &Context<'_>,
+        detections: impl IntoIterator<Item = Option<PatternId>>,
+    ) {
         for (target, pattern) in self.live.iter().zip(detections) {
             if let Some(pattern) = pattern {
                 self.verdicts[target.class] = Verdict::Detected(pattern);
             }
         }
         self.live.retain(|target| self.verdicts[target.class] == Verdict::Aborted);
-        let total = self.targets.len();
-        self.monitor.progress(Stage::Generating, total - self.live.len(), total);
-    }
-
-    /// A few of the patterns that detect all that they do.
-    pub(super) fn compact(&self) -> Patterns {
-        let detected =
-            self.targets.iter().filter_map(|&target| match self.verdicts[target.class] {
-                Verdict::Detected(first) => Some((target, first)),
-                _ => None,
-            });
-        cover::compact(&self.simulator, &self.patterns, detected.collect())
+        context.monitor.progress(
+            Stage::Generating,
+            self.targets.len() - self.live.len(),
+            self.targets.len(),
+        );
     }
 }

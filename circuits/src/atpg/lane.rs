@@ -1,49 +1,40 @@
-//! A lane makes cubes for its share of a round's faults.
+//! Lanes: the fixed number of solvers that work is dealt to.
 //!
-//! Each lane keeps its own generator, and so its own nogoods, from round to round. What it finds
-//! depends only on the shares that it was given, not on the thread that runs it.
+//! Each lane keeps its own solver, and so its own nogoods, from round to round. What it finds
+//! depends only on the jobs that it was given, not on the thread that runs it.
 
-use sixfold_solver::{Budget, Lit, Outcome};
+use rayon::prelude::*;
 
-use crate::demons::Generator;
-use crate::faults::ClassId;
-use crate::logic::{Graph, Target};
-use crate::monitor::Monitor;
+use crate::logic::Graph;
 
-#[derive(Default)]
-pub(super) struct Findings {
-    pub(super) cubes: Vec<Vec<Lit>>,
-    pub(super) redundant: Vec<ClassId>,
-}
-
-pub(super) struct Lane<'a> {
+pub(super) struct Lanes<'a, S> {
     graph: &'a Graph,
-    /// Made on first use, by the thread that uses it.
-    generator: Option<Generator<'a>>,
+    new: fn(&'a Graph) -> S,
+    /// Each is made on first use, by the thread that uses it.
+    solvers: Vec<Option<S>>,
 }
 
-impl<'a> Lane<'a> {
-    pub(super) fn new(graph: &'a Graph) -> Self {
-        Self { graph, generator: None }
+impl<'a, S: Send> Lanes<'a, S> {
+    pub(super) fn new(graph: &'a Graph, new: fn(&'a Graph) -> S) -> Self {
+        Self { graph, new, solvers: Vec::new() }
     }
 
-    /// Finds a cube for each of `targets`, proves it redundant, or gives up after `backtracks`.
-    pub(super) fn run(
+    /// Runs the i-th job on the i-th lane, side by side, and returns the results in order.
+    pub(super) fn run<J: Send, R: Send>(
         &mut self,
-        targets: &[Target],
-        backtracks: u64,
-        monitor: &dyn Monitor,
-    ) -> Findings {
-        let generator = self.generator.get_or_insert_with(|| Generator::new(self.graph));
-        let should_stop = || monitor.should_stop();
-        let mut findings = Findings::default();
-        for &target in targets.iter().take_while(|_| !should_stop()) {
-            match generator.extend(target, Budget::conflicts(backtracks).or_until(&should_stop)) {
-                Outcome::Found => findings.cubes.push(generator.take_cube()),
-                Outcome::Impossible => findings.redundant.push(target.class),
-                Outcome::Spent => {}
-            }
+        jobs: Vec<J>,
+        work: impl Fn(&mut S, J) -> R + Sync,
+    ) -> Vec<R> {
+        if self.solvers.len() < jobs.len() {
+            self.solvers.resize_with(jobs.len(), || None);
         }
-        findings
+        let (graph, new) = (self.graph, self.new);
+        let lanes = self.solvers.par_iter_mut().zip(jobs).with_max_len(1);
+        lanes.map(|(solver, job)| work(solver.get_or_insert_with(|| new(graph)), job)).collect()
+    }
+
+    /// The sum of `figure` over the solvers.
+    pub(super) fn total(&self, figure: impl Fn(&S) -> u64) -> u64 {
+        self.solvers.iter().flatten().map(figure).sum()
     }
 }

@@ -1,53 +1,43 @@
-//! The ATPG flow: random patterns, cubes for the faults that they miss, compaction, and a last
-//! simulation of the patterns to be written, which alone calls a fault detected.
+//! The ATPG flow. Every effort begins by deciding each fault; the deeper ones then make a smaller
+//! set for the testable faults. So there is a complete set to write from early on. A last simulation
+//! of the patterns to be written alone calls a fault detected.
 
+mod bound;
 mod campaign;
 mod cover;
 mod fill;
 mod lane;
 mod merge;
+mod options;
+mod pack;
+mod rank;
+mod relax;
+mod repeat;
+mod shrink;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
+use crate::demons::Packer;
 use crate::grade::Grader;
+use crate::logic::Target;
 use crate::monitor::Monitor;
 use crate::patterns::Patterns;
-use crate::sim::Simd;
+use crate::sim::Simulator;
 use campaign::Campaign;
+use lane::Lanes;
+pub use options::{Effort, Fill, Options};
+pub(crate) use relax::Relaxer;
 
-/// How much time to spend on making the test set small. Every effort decides every fault.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Effort {
-    /// Random patterns first, then a cube for each fault that is left, merged where they agree.
-    #[default]
-    Fast,
-}
-
-/// The settings of [`generate`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// How hard to compact.
-    pub effort: Effort,
-    /// The seed of the random patterns and fills.
-    pub seed: u64,
-    /// The backtracks that one search for a fault's test may take before the fault is aborted.
-    pub backtrack_limit: u64,
-    /// The simulator's word.
-    pub simd: Simd,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            effort: Effort::default(),
-            seed: 1,
-            backtrack_limit: 1_000_000,
-            simd: Simd::default(),
-        }
-    }
-}
+/// The default effort spends this fraction of packing's work again on local search. The first few
+/// patterns go almost for nothing.
+const DEFAULT_SHRINKING: u64 = 3;
+/// The work of the best effort for each fault, and at most. A unit is about one propagated literal,
+/// and a core does some five million a second.
+const BEST_WORK_A_FAULT: u64 = 30_000;
+const MOST_BEST_WORK: u64 = 300_000_000;
 
 /// Patterns, and what they detect.
 #[derive(Clone, Debug)]
@@ -57,12 +47,18 @@ pub struct TestSet {
     pub patterns: Patterns,
     /// Each fault is detected, redundant or aborted.
     pub coverage: Coverage,
+    /// With [`Effort::Best`], classes of which no two share a test. That is proved, so a set that
+    /// detects them has at least as many patterns.
+    pub independent: Option<Vec<crate::ClassId>>,
+    /// How many detected classes have fewer detections than [`Options::detections`]: they have no
+    /// more tests, or a limit ended the search for one.
+    pub short_of_detections: usize,
 }
 
 /// Generates tests for every fault of `circuit`, on the current rayon thread pool.
 ///
-/// The result depends on the circuit, the effort, the seed and the limit alone, unless `monitor`
-/// stops the run. The faults that are undecided then are aborted.
+/// The result depends on the circuit and the options alone, unless `monitor` stops the run. The
+/// faults that are undecided then are aborted; if none is, the set is the best complete one so far.
 pub fn generate(circuit: &Circuit, options: &Options, monitor: &dyn Monitor) -> TestSet {
     top_up(circuit, Patterns::new(circuit.netlist().inputs().len()), options, monitor)
 }
@@ -79,12 +75,26 @@ pub fn top_up(
 ) -> TestSet {
     let mut grader = Grader::new(circuit, options.simd);
     grader.grade(&patterns);
-    let mut campaign =
-        Campaign::new(circuit, grader.coverage().undetected(circuit), options, monitor);
-    campaign.decide_all();
-    let added = campaign.compact();
+    let context = &mut Context::new(circuit, options, monitor);
+    let campaign = Campaign::run(context, grader.coverage().undetected(circuit));
+    let (added, independent) = context.small_set(&campaign, options.effort);
     grader.grade(&added);
     patterns.append(&added);
+
+    let mut short_of_detections = 0;
+    if options.detections.get() > 1 {
+        let is_detected = |target: &Target| {
+            matches!(grader.coverage().verdict(target.class), Verdict::Detected(_))
+        };
+        let more;
+        (more, short_of_detections) = repeat::repeat(
+            context,
+            circuit.targets.iter().copied().filter(is_detected).collect(),
+            &patterns,
+        );
+        grader.grade(&more);
+        patterns.append(&more);
+    }
 
     let mut coverage = grader.finish();
     for (class, searched) in campaign.verdicts() {
@@ -98,7 +108,9 @@ pub fn top_up(
             *graded = if searched == Verdict::Redundant { searched } else { Verdict::Aborted };
         }
     }
-    TestSet { patterns, coverage }
+    let independent =
+        independent.map(|targets| targets.iter().map(|target| target.class).collect());
+    TestSet { patterns, coverage, independent, short_of_detections }
 }
 
 /// Searches for a test of each fault that `coverage` has undetected. The fault stays undetected if
@@ -109,11 +121,68 @@ pub fn classify(
     options: &Options,
     monitor: &dyn Monitor,
 ) {
-    let mut campaign = Campaign::new(circuit, coverage.undetected(circuit), options, monitor);
-    campaign.decide_all();
+    let campaign =
+        Campaign::run(&mut Context::new(circuit, options, monitor), coverage.undetected(circuit));
     for (class, verdict) in
         campaign.verdicts().filter(|(_, verdict)| !matches!(verdict, Verdict::Detected(_)))
     {
         coverage.verdicts[class] = verdict;
+    }
+}
+
+/// What the steps of a run share.
+struct Context<'a> {
+    circuit: &'a Circuit,
+    options: &'a Options,
+    monitor: &'a dyn Monitor,
+    simulator: Simulator<'a>,
+    packers: Lanes<'a, Packer<'a>>,
+    random: Xoshiro256PlusPlus,
+}
+
+impl<'a> Context<'a> {
+    fn new(circuit: &'a Circuit, options: &'a Options, monitor: &'a dyn Monitor) -> Self {
+        let (simulator, packers) =
+            (Simulator::new(&circuit.graph, options.simd), Lanes::new(&circuit.graph, Packer::new));
+        Self {
+            circuit,
+            options,
+            monitor,
+            simulator,
+            packers,
+            random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
+        }
+    }
+
+    /// Few patterns, with the fill asked for, that detect what the campaign's do; and at the best
+    /// effort, faults of which no two share a test.
+    fn small_set(
+        &mut self,
+        campaign: &Campaign,
+        effort: Effort,
+    ) -> (Patterns, Option<Vec<Target>>) {
+        let (mut patterns, mut independent) = (campaign.compact(self), None);
+        let testable: Vec<Target> = campaign.detected().map(|(target, _)| target).collect();
+        if effort != Effort::Fast && !self.monitor.should_stop() {
+            let (targets, before) = (
+                rank::undominating(&self.circuit.graph, &testable),
+                self.packers.total(Packer::work),
+            );
+            patterns = pack::repack(self, &targets, &patterns)
+                .filter(|packed| packed.len() < patterns.len())
+                .unwrap_or(patterns);
+            let work = (self.packers.total(Packer::work) - before) / DEFAULT_SHRINKING;
+            shrink::shrink(self, &targets, &mut patterns, 1, work);
+            if effort == Effort::Best {
+                // The bound is found best in a set that is nearly as small, and then ends the search.
+                let work = MOST_BEST_WORK.min(BEST_WORK_A_FAULT * targets.len() as u64);
+                let scarcity = shrink::shrink(self, &targets, &mut patterns, 1, work / 8);
+                let faults =
+                    bound::independent_faults(self, &targets, &scarcity, &patterns, work / 8);
+                shrink::shrink(self, &targets, &mut patterns, faults.len(), work);
+                independent = Some(faults);
+            }
+        }
+        (relax::refill(self, &testable, patterns), independent)
     }
 }

@@ -1,8 +1,8 @@
 //! Wires the six-valued demons to a fault's cone, and wakes the right ones on each literal.
 //!
 //! A fault adds a *slot* for each node that
-//! it [reaches](super::reach), with that node's faulty and path variables. Slots form a stack, so
-//! several faults can be in the circuit at once, and the last one is taken out at its own cost.
+//! it [reaches](super::reach), with that node's faulty and path variables. Several faults can be
+//! in the circuit at once, each with slots of its own.
 
 use std::ops::Range;
 
@@ -45,14 +45,6 @@ struct Hook {
     slot: SlotId,
     /// The node's previous hook, as in `Cones::last_hook`.
     previous: u32,
-}
-
-/// The heights of the stacks, to go back to.
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
-    slots: usize,
-    branches: usize,
-    hooks: usize,
 }
 
 pub(super) struct Cones<'a> {
@@ -114,18 +106,12 @@ impl<'a> Cones<'a> {
         )
     }
 
-    pub(super) fn mark(&self) -> Mark {
-        Mark { slots: self.slots.len(), branches: self.branch_paths.len(), hooks: self.hooks.len() }
-    }
-
-    /// Takes out the cones that were added since `mark`.
-    pub(super) fn truncate(&mut self, mark: Mark) {
-        self.slots.truncate(mark.slots);
-        self.branch_paths.truncate(mark.branches);
-        self.branch_readers.truncate(mark.branches);
-        for hook in self.hooks.drain(mark.hooks..).rev() {
-            self.last_hook[hook.node] = hook.previous;
-        }
+    /// Takes out every cone.
+    pub(super) fn clear(&mut self) {
+        self.slots.clear();
+        self.branch_paths.clear();
+        self.branch_readers.clear();
+        self.hooks.drain(..).for_each(|hook| self.last_hook[hook.node] = 0);
     }
 
     /// Adds the cone that `reach` has found, and returns its stem's slot. No line is on a path yet.

@@ -45,6 +45,13 @@ pub(super) struct Gate {
 }
 
 impl Gate {
+    /// The input whose path literal is `path`, and the other one.
+    #[inline]
+    pub(super) fn along(&self, path: Lit) -> (Line, Line) {
+        let [x, y] = self.inputs;
+        if x.path == path { (x, y) } else { (y, x) }
+    }
+
     /// Wakes when a good or faulty value of the gate is new. The good values' own demon is not run
     /// here, since every cone shares it.
     #[inline]

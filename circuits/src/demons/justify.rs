@@ -4,11 +4,15 @@
 //! Only *needed* lines are justified: those that the fault's conditions and the path rest on. The
 //! search ends when each is traced back to inputs, so a test is a cube with most inputs free. The
 //! goals form a linked stack that is only ever appended to, so a backjump restores it at once.
+//!
+//! With a [guide](super::guide), the choices follow the witness, and good values are left for the
+//! witness to mend.
 
 use sixfold_solver::{Level, Lit, Trail, Var};
 
 use super::cone::{Cones, Role, SlotId};
-use crate::logic::Kind;
+use super::guide::Guide;
+use crate::logic::{Cost, Kind, NodeId};
 
 /// A variable to justify. For a slot's path variable, that is to extend the path from there.
 #[derive(Clone, Copy)]
@@ -34,7 +38,7 @@ pub(super) struct Justifier {
     top: u32,
     is_goal: Vec<bool>,
     checkpoints: Vec<Checkpoint>,
-    /// Values up to this level follow from the cube so far, and need nothing more.
+    /// Values up to this level hold whatever the search does, and need nothing more.
     settled: Level,
 }
 
@@ -58,33 +62,52 @@ impl Justifier {
         }
     }
 
-    /// The needed variables.
-    pub(super) fn needed(&self) -> impl Iterator<Item = Var> {
-        self.goals.iter().map(|goal| goal.var)
+    /// The nodes whose good values are needed.
+    pub(super) fn needed_nodes(&self, cones: &Cones<'_>) -> impl Iterator<Item = NodeId> + Clone {
+        self.goals.iter().filter_map(|goal| {
+            if let Role::Good(node) = cones.role(goal.var) { Some(node) } else { None }
+        })
     }
 
     /// Meets goals until one needs a decision. Returns `None` when all are met.
-    pub(super) fn decide(&mut self, cones: &Cones<'_>, trail: &Trail) -> Option<Lit> {
+    #[inline]
+    pub(super) fn decide(
+        &mut self,
+        cones: &Cones<'_>,
+        guide: Option<Guide<'_>>,
+        trail: &Trail,
+    ) -> Option<Lit> {
         loop {
             let Goal { var, below } = self.goals[self.top.checked_sub(1)? as usize];
             let top = std::mem::replace(&mut self.top, below);
-            let decision = match cones.role(var) {
-                Role::Good(id) => {
+            let decision = match (cones.role(var), guide) {
+                (Role::Good(_), Some(guide)) => {
+                    trail.value(var.lit()).is_none().then(|| var.lit() ^ !guide.holds(var.lit()))
+                }
+                (Role::Good(id), None) => {
                     let node = cones.graph.nodes[id];
+                    let [x, y, z] = [node.inputs[0], node.inputs[1], var.lit()];
                     self.justify(
                         node.kind,
-                        node.inputs.map(|wire| (wire, wire)),
-                        (var.lit(), var.lit()),
-                        cones,
+                        [x, y, z],
+                        |port, value| cones.graph.scoap.to_set([x, y, z][port] ^ !value),
                         trail,
                     )
                 }
-                Role::Faulty(slot) => {
+                (Role::Faulty(slot), _) => {
                     let gate = &cones.slots[slot].gate;
-                    let inputs = gate.inputs.map(|line| (line.faulty, line.good));
-                    self.justify(gate.kind, inputs, (var.lit(), gate.output.good), cones, trail)
+                    let lines = [gate.inputs[0], gate.inputs[1], gate.output];
+                    let cost = |port: usize, value: bool| match guide {
+                        Some(guide) if guide.holds(lines[port].faulty) == value => {
+                            Cost::of(u32::from(!lines[port].is_plain()))
+                        }
+                        _ => Cost::of(2) + cones.graph.scoap.to_set(lines[port].good ^ !value),
+                    };
+                    self.justify(gate.kind, lines.map(|line| line.faulty), cost, trail)
                 }
-                Role::Path(slot) | Role::Branch(slot, _) => self.extend(slot, cones, trail),
+                (Role::Path(slot) | Role::Branch(slot, _), _) => {
+                    self.extend(slot, cones, guide, trail)
+                }
             };
             if decision.is_some() {
                 self.top = top;
@@ -95,34 +118,35 @@ impl Justifier {
     }
 
     /// Makes goals of the inputs that account for the value of `z`, or returns a decision that must
-    /// come first. Each literal is paired with the good wire whose controllability it goes by.
+    /// come first. `cost` prices a value at one of the three ports.
     #[inline]
     fn justify(
         &mut self,
         kind: Kind,
-        [(x, x_wire), (y, y_wire)]: [(Lit, Lit); 2],
-        (z, z_wire): (Lit, Lit),
-        cones: &Cones<'_>,
+        [x, y, z]: [Lit; 3],
+        cost: impl Fn(usize, bool) -> Cost,
         trail: &Trail,
     ) -> Option<Lit> {
-        let cost = |wire| cones.graph.scoap.to_set(wire);
-        let Some(value) = trail.value(z) else { return Some(z ^ (cost(!z_wire) <= cost(z_wire))) };
+        let Some(value) = trail.value(z) else {
+            return Some(z ^ (cost(2, false) <= cost(2, true)));
+        };
         match kind {
             Kind::Input => {}
             Kind::Xor if trail.value(x).is_none() => {
-                let y_wire = y_wire ^ value;
-                return Some(x ^ (cost(!x_wire) + cost(!y_wire) <= cost(x_wire) + cost(y_wire)));
+                return Some(
+                    x ^ (cost(0, false) + cost(1, value) <= cost(0, true) + cost(1, !value)),
+                );
             }
             Kind::And | Kind::Output if !value => {
-                let rank = |lit: Lit, wire: Lit| {
+                let rank = |lit: Lit, port| {
                     (
                         !trail.is_false(lit),
                         trail.is_true(lit),
                         !self.is_met(lit, trail),
-                        cost(!wire),
+                        cost(port, false),
                     )
                 };
-                let chosen = if rank(x, x_wire) <= rank(y, y_wire) { x } else { y };
+                let chosen = if rank(x, 0) <= rank(y, 1) { x } else { y };
                 if !trail.is_false(chosen) {
                     return Some(!chosen);
                 }
@@ -137,15 +161,28 @@ impl Justifier {
     }
 
     /// Takes the path from `slot` through one more gate, and makes goals of what lets it pass.
-    fn extend(&mut self, slot: SlotId, cones: &Cones<'_>, trail: &Trail) -> Option<Lit> {
+    fn extend(
+        &mut self,
+        slot: SlotId,
+        cones: &Cones<'_>,
+        guide: Option<Guide<'_>>,
+        trail: &Trail,
+    ) -> Option<Lit> {
         let (paths, readers) = cones.branches(slot);
-        let branch = paths.iter().position(|&path| !trail.is_false(path))?;
-        if !trail.is_true(paths[branch]) {
-            return Some(paths[branch]);
+        let mut open = paths
+            .iter()
+            .copied()
+            .zip(readers.iter().copied())
+            .filter(|&(path, _)| !trail.is_false(path));
+        let (path, reader) = match guide {
+            Some(guide) => open.min_by_key(|&(path, reader)| guide.price(path, reader, trail)),
+            None => open.next(),
+        }?;
+        if !trail.is_true(path) {
+            return Some(path);
         }
-        let gate = &cones.slots[readers[branch]].gate;
-        let [x, y] = gate.inputs;
-        let (own, side) = if x.path == paths[branch] { (x, y) } else { (y, x) };
+        let gate = &cones.slots[reader].gate;
+        let (own, side) = gate.along(path);
         let needs = match (gate.kind, side.is_plain(), trail.value(own.good)) {
             (Kind::Xor, true, _) => [Lit::TRUE; 2],
             (Kind::Xor, false, _) => [side.good, side.faulty],
@@ -153,7 +190,9 @@ impl Justifier {
             // The side input must be 1 in the circuit where the path's own input is.
             (_, false, Some(true)) => [own.good, side.good],
             (_, false, Some(false)) => [own.good, side.faulty],
-            (_, false, None) => return Some(own.good),
+            (_, false, None) => {
+                return Some(own.good ^ guide.is_some_and(|guide| !guide.holds(own.good)));
+            }
         };
         for lit in needs.into_iter().chain([gate.output.path]) {
             self.need(lit, trail);

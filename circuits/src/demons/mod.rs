@@ -13,14 +13,19 @@
 //! ones, and "no line is on the path" satisfies every demon, so a cone never restricts the good
 //! values: a nogood over good literals alone holds for every fault, and the solver keeps it.
 
+mod client;
 mod cone;
 mod fanout;
 mod gate;
 mod generator;
 mod good;
+mod guide;
 mod justify;
+mod packer;
 mod reach;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 pub(crate) use generator::Generator;
+pub(crate) use packer::{Packed, Packer};

@@ -26,12 +26,14 @@ pub(super) struct Reach {
     /// Each node's place in `cone`.
     places: Vec<u32>,
     agenda: Agenda,
+    /// Nodes reached so far.
+    pub(super) work: u64,
 }
 
 impl Reach {
     pub(super) fn new(graph: &Graph) -> Self {
         let nodes = graph.nodes.len();
-        Self { cone: Vec::new(), places: vec![OUTSIDE; nodes], agenda: Agenda::new(nodes) }
+        Self { cone: Vec::new(), places: vec![OUTSIDE; nodes], agenda: Agenda::new(nodes), work: 0 }
     }
 
     #[inline]
@@ -56,6 +58,7 @@ impl Reach {
                 has_output |= node.kind == Kind::Output;
             }
         }
+        self.work += self.cone.len() as u64;
         if has_output {
             self.drop_dead_ends(graph);
         }

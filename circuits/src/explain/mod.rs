@@ -8,6 +8,7 @@ use std::fmt::{self, Display};
 
 use sixfold_solver::{Budget, Outcome};
 
+use crate::atpg::Relaxer;
 use crate::circuit::Circuit;
 use crate::demons::Generator;
 use crate::faults::FaultId;
@@ -104,14 +105,21 @@ impl Circuit {
         else {
             return Explanation::Aborted;
         };
-        let mut generator = Generator::new(&self.graph);
-        match generator.extend(target, Budget::conflicts(backtrack_limit)) {
-            Outcome::Found => path::trace(self, fault, &generator.take_cube())
-                .map_or(Explanation::Aborted, Explanation::Testable),
-            Outcome::Impossible => clash::find(self, fault, backtrack_limit)
-                .map_or(Explanation::Aborted, Explanation::Redundant),
-            Outcome::Spent => Explanation::Aborted,
+        match Generator::new(&self.graph).solve(&[target], &[], Budget::conflicts(backtrack_limit))
+        {
+            Ok(cube) => {
+                // A cube may leave open what three-valued logic needs, such as an XOR's other input.
+                let pattern: Vec<bool> =
+                    self.graph.row(&cube).into_iter().map(|value| value == Some(true)).collect();
+                path::trace(self, fault, Relaxer::new(&self.graph).relax(&pattern, &[target]))
+                    .map(Explanation::Testable)
+            }
+            Err(Outcome::Impossible) => {
+                clash::find(self, fault, backtrack_limit).map(Explanation::Redundant)
+            }
+            Err(_) => None,
         }
+        .unwrap_or(Explanation::Aborted)
     }
 
     /// The miter of `fault` in DIMACS: a formula that is satisfiable if and only if the fault has a

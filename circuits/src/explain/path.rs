@@ -1,12 +1,11 @@
-//! Retells a test in the netlist's own nets: the inputs that three-valued simulation needs, and one
-//! path from the fault to an output.
+//! Retells a test in the netlist's own nets, as one path from the fault to an output.
 
 use sixfold_solver::Lit;
 
 use super::{PathStep, Six, Test};
 use crate::circuit::Circuit;
 use crate::faults::{FaultId, Line};
-use crate::logic::{Kind, Lowered, NodeId, Side, Site};
+use crate::logic::{Lowered, NodeId, Side, Site};
 use crate::netlist::{Driver, PinId};
 
 /// A value in the good circuit, and one in the faulty circuit.
@@ -57,32 +56,6 @@ impl Simulation<'_> {
         self.input(site.node, site.input.unwrap_or(Side::Left))
             .map(|value| value.map(|value| value != site.inverted))
     }
-
-    /// The nodes that the values of `output` rest on, in either circuit.
-    fn support(&self, output: NodeId) -> Vec<[bool; 2]> {
-        let mut needed = vec![[false; 2]; self.values.len()];
-        needed[output] = [true; 2];
-        for id in (1..=output.index()).rev().map(NodeId::new) {
-            let node = self.lowered.nodes[id];
-            for plane in [0, 1] {
-                if !needed[id][plane] || plane == 1 && self.is_stuck(id, None) {
-                    continue;
-                }
-                let source = |side: Side| NodeId::of(node.inputs[side as usize]);
-                let is_free = |side: Side| plane == 1 && self.is_stuck(id, Some(side));
-                let zeros = [Side::Left, Side::Right].into_iter().filter(|&side| {
-                    node.kind != Kind::Xor && self.input(id, side)[plane] == Some(false)
-                });
-                let decisive =
-                    zeros.max_by_key(|&side| (is_free(side), needed[source(side)].contains(&true)));
-                for side in [Side::Left, Side::Right] {
-                    needed[source(side)][plane] |=
-                        decisive.is_none_or(|own| own == side) && !is_free(side);
-                }
-            }
-        }
-        needed
-    }
 }
 
 fn six(pair: Pair, is_on_path: bool) -> Option<Six> {
@@ -100,8 +73,8 @@ fn differs(pair: Pair) -> bool {
     matches!(six(pair, true), Some(Six::Path(_)))
 }
 
-/// Every fill of `cube` detects `fault`.
-pub(super) fn trace(circuit: &Circuit, fault: FaultId, cube: &[Lit]) -> Option<Test> {
+/// Three-valued simulation of `pattern` detects `fault`.
+pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>>) -> Option<Test> {
     let (netlist, line, lowered) =
         (circuit.netlist(), circuit.faults().line(fault), Lowered::new(circuit.netlist()));
     let site = lowered.site(line);
@@ -112,27 +85,9 @@ pub(super) fn trace(circuit: &Circuit, fault: FaultId, cube: &[Lit]) -> Option<T
         stuck: fault.stuck_at() != site.inverted,
         values: Vec::new(),
     };
-    let mut pattern = vec![None; netlist.inputs().len()];
-    cube.iter()
-        .for_each(|&lit| pattern[circuit.graph.column(NodeId::of(lit))] = Some(!lit.is_negated()));
-    let showing = |simulation: &Simulation<'_>| {
-        netlist.output_pins().iter().position(|&pin| differs(simulation.pin(pin)))
-    };
-
-    // A cube may leave open what three-valued logic needs, such as the other input of an XOR.
     simulation.run(&pattern);
-    if showing(&simulation).is_none() {
-        pattern.iter_mut().for_each(|value| _ = value.get_or_insert(false));
-        simulation.run(&pattern);
-    }
-    let column = showing(&simulation)?;
+    let column = netlist.output_pins().iter().position(|&pin| differs(simulation.pin(pin)))?;
     let mut pin = netlist.output_pins()[column];
-    let needed = simulation.support(simulation.lowered.site(Line::Branch(pin)).node);
-    for (&net, value) in netlist.inputs().iter().zip(&mut pattern) {
-        value.take_if(|_| !needed[NodeId::of(simulation.lowered.wire(net))].contains(&true));
-    }
-    simulation.run(&pattern);
-
     let (output, mut path) = ((column, six(simulation.pin(pin), true)?), Vec::new());
     while line != Line::Branch(pin) && line != Line::Stem(netlist.pin(pin).net) {
         let (gate, output) = (netlist.pin(pin).net, six(simulation.pin(pin), true)?);

@@ -33,6 +33,15 @@ pub(crate) struct OutputSet(u64);
 
 impl OutputSet {
     pub(crate) const ALL: Self = Self(u64::MAX);
+    pub(crate) const NONE: Self = Self(0);
+
+    pub(crate) fn is_within(self, other: Self) -> bool {
+        self.0 & !other.0 == 0
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
 
     #[inline]
     pub(crate) fn meets(self, other: Self) -> bool {
@@ -106,6 +115,13 @@ impl Graph {
     /// The pattern column of an input node.
     pub(crate) fn column(&self, input: NodeId) -> usize {
         self.columns[input] as usize
+    }
+
+    /// A cube of input wires as a value for each column.
+    pub(crate) fn row(&self, cube: &[Lit]) -> Vec<Option<bool>> {
+        let mut row = vec![None; self.inputs.len()];
+        cube.iter().for_each(|&wire| row[self.column(NodeId::of(wire))] = Some(!wire.is_negated()));
+        row
     }
 
     /// The readers of `node`, the most observable first.

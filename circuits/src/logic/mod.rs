@@ -9,7 +9,9 @@ mod dominators;
 mod fold;
 mod graph;
 mod lower;
+mod marks;
 mod scoap;
+mod values;
 
 use sixfold_solver::{Lit, Var};
 
@@ -18,7 +20,9 @@ use crate::id::id;
 pub(crate) use agenda::Agenda;
 pub(crate) use graph::{Graph, OutputSet};
 pub(crate) use lower::Lowered;
-pub(crate) use scoap::Scoap;
+pub(crate) use marks::Marks;
+pub(crate) use scoap::{Cost, Scoap};
+pub(crate) use values::Values;
 
 id!(pub(crate) NodeId);
 
@@ -50,6 +54,12 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    /// The node's value, without a branch.
+    #[inline]
+    pub(crate) fn combine(self, x: bool, y: bool) -> bool {
+        (x & y) ^ ((x | y) & (self == Self::Xor))
+    }
+
     /// The node's value in three-valued logic.
     #[inline]
     pub(crate) fn apply(self, x: Option<bool>, y: Option<bool>) -> Option<bool> {

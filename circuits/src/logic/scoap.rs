@@ -15,6 +15,10 @@ impl Cost {
     const HARDEST: Self = Self(u32::MAX - 1);
     const IMPOSSIBLE: Self = Self(u32::MAX);
 
+    pub(crate) const fn of(lines: u32) -> Self {
+        Self(lines)
+    }
+
     pub(crate) fn finite(self) -> Option<u32> {
         (self != Self::IMPOSSIBLE).then_some(self.0)
     }

@@ -83,6 +83,11 @@ impl Patterns {
         })
     }
 
+    /// The values of a pattern, with X as 0.
+    pub(crate) fn bits(&self, pattern: PatternId) -> Vec<bool> {
+        self.row(pattern).map(|value| value == Some(true)).collect()
+    }
+
     /// A pattern as text, such as `01X0`.
     pub fn text(&self, pattern: PatternId) -> impl Display {
         Text(self, pattern)

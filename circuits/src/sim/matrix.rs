@@ -12,6 +12,11 @@ impl Matrix {
         Self { groups, words }
     }
 
+    /// How many patterns detect `fault`.
+    pub(crate) fn count(&self, fault: usize) -> u32 {
+        self.row(fault).iter().map(|word| word.count_ones()).sum()
+    }
+
     #[inline]
     pub(crate) fn row(&self, fault: usize) -> &[u64] {
         &self.words[fault * self.groups..][..self.groups]

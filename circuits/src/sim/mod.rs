@@ -37,7 +37,7 @@ struct Scratch {
 }
 
 pub(crate) struct Simulator<'a> {
-    graph: &'a Graph,
+    pub(crate) graph: &'a Graph,
     simd: Simd,
     scratches: Vec<Mutex<Option<Scratch>>>,
     passes: AtomicU64,

@@ -6,8 +6,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use sixfold_solver::{Budget, Lit, Outcome};
 
-use crate::demons::Generator;
-use crate::logic::NodeId;
+use crate::demons::{Generator, Packer};
+use crate::logic::{Graph, NodeId, Target};
 use crate::sim::{Simulator, set_bits};
 use crate::{Circuit, Netlist, Patterns, Simd};
 
@@ -27,39 +27,79 @@ fn random_circuit(random: &mut impl Rng) -> Circuit {
     Circuit::new(Netlist::from_bench(&text).unwrap().0)
 }
 
-#[test]
-fn a_cube_is_extended_exactly_when_some_fill_of_it_detects_the_fault() {
+/// Calls `check` with random circuits, their faults in a random order, and each fault's tests.
+fn for_circuits(count: u64, mut check: impl FnMut(&Graph, &[(Target, Vec<usize>)], u64)) {
     let mut all = Patterns::new(INPUTS);
     (0..1 << INPUTS)
         .for_each(|row| all.push((0..INPUTS).map(|column| Some(row >> column & 1 == 1))));
-    let mut conflicts = 0;
-    for seed in 0..800 {
+    for seed in 0..count {
         let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
         let Circuit { graph, targets, .. } = &random_circuit(random);
         let matrix = Simulator::new(graph, Simd::default()).matrix(&all, targets);
-        let fills = |cube: &[Lit]| -> Vec<usize> {
-            let agrees = |row: usize, lit: Lit| {
-                (row >> graph.column(NodeId::of(lit)) & 1 == 1) != lit.is_negated()
-            };
-            (0..1 << INPUTS).filter(|&row| cube.iter().all(|&lit| agrees(row, lit))).collect()
-        };
-        let mut order: Vec<usize> = (0..targets.len()).collect();
-        order.shuffle(random);
+        let mut faults: Vec<_> = targets
+            .iter()
+            .enumerate()
+            .map(|(place, &target)| (target, set_bits(matrix.row(place)).collect()))
+            .collect();
+        faults.shuffle(random);
+        check(graph, &faults, seed);
+    }
+}
+
+fn fills(graph: &Graph, cube: &[Lit]) -> Vec<usize> {
+    let agrees =
+        |row: usize, lit: Lit| (row >> graph.column(NodeId::of(lit)) & 1 == 1) != lit.is_negated();
+    (0..1 << INPUTS).filter(|&row| cube.iter().all(|&lit| agrees(row, lit))).collect()
+}
+
+#[test]
+fn faults_get_a_common_cube_exactly_when_they_share_a_test() {
+    let mut conflicts = 0;
+    for_circuits(800, |graph, faults, seed| {
         let mut generator = Generator::new(graph);
-        for faults in order.chunks(1 + seed as usize % 5) {
-            for &fault in faults {
-                let tests: Vec<usize> = set_bits(matrix.row(fault)).collect();
-                let is_possible = fills(&generator.cube).iter().any(|row| tests.contains(row));
-                let outcome = generator.extend(targets[fault], Budget::UNLIMITED);
-                assert_eq!(outcome == Outcome::Found, is_possible, "seed {seed}");
-                assert!(
-                    !is_possible || fills(&generator.cube).iter().all(|row| tests.contains(row)),
+        for group in faults.chunks(1 + seed as usize % 3) {
+            let is_common = |row: &usize| group.iter().all(|(_, tests)| tests.contains(row));
+            let targets: Vec<Target> = group.iter().map(|&(target, _)| target).collect();
+            match generator.solve(&targets, &[], Budget::UNLIMITED) {
+                Ok(cube) => assert!(fills(graph, &cube).iter().all(is_common), "seed {seed}"),
+                Err(outcome) => assert!(
+                    outcome == Outcome::Impossible && !group[0].1.iter().any(is_common),
                     "seed {seed}"
-                );
+                ),
             }
-            generator.take_cube();
         }
         conflicts += generator.solver.statistics().conflicts;
-    }
-    assert!(conflicts > 10_000, "only {conflicts} conflicts test the learning");
+    });
+    assert!(conflicts > 5000, "only {conflicts} conflicts test the learning");
+}
+
+#[test]
+fn every_fill_of_a_packed_cube_detects_every_fault_that_was_added() {
+    let mut further = 0;
+    for_circuits(400, |graph, faults, seed| {
+        let mut packer = Packer::new(graph);
+        for group in faults.chunks(12) {
+            let mut added = Vec::new();
+            let packed = packer.pack(&[seed % 2 == 0; INPUTS], |packer| {
+                for (target, tests) in group {
+                    let is_added = packer.add(*target, Budget::UNLIMITED);
+                    assert!(
+                        is_added || !added.is_empty() || tests.is_empty(),
+                        "seed {seed}: the first testable fault fits"
+                    );
+                    added.extend(is_added.then_some(tests));
+                }
+            });
+            let row: usize =
+                packed.pattern.iter().rev().fold(0, |row, &value| 2 * row + usize::from(value));
+            let fills = fills(graph, &packed.cube);
+            assert!(
+                fills.contains(&row)
+                    && added.iter().all(|tests| fills.iter().all(|row| tests.contains(row))),
+                "seed {seed}"
+            );
+            further += added.len().saturating_sub(1);
+        }
+    });
+    assert!(further > 2000);
 }

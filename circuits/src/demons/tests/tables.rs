@@ -211,7 +211,7 @@ fn the_full_adder_example() {
     let mut generator = Generator::new(graph);
     let settled = generator.solver.trail().level();
     let stem = generator.trace_region(target).unwrap();
-    generator.solver.open_scope(&mut generator.demons);
+    generator.open();
     assert!(generator.inject(stem));
     let slots = &generator.demons.cones.slots;
     let line =

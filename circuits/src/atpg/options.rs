@@ -1,0 +1,63 @@
+//! The settings of a run.
+
+use std::num::NonZeroU16;
+
+use crate::sim::Simd;
+
+/// How much time to spend on making the test set small. Every effort decides every fault.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Random patterns first, then a cube for each fault that is left, merged where they agree.
+    Fast,
+    /// Then the faults are packed into patterns anew, the hardest first.
+    #[default]
+    Default,
+    /// Then patterns are removed by a long local search, and a lower bound is proved.
+    Best,
+}
+
+/// What goes in the inputs that no fault needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fill {
+    /// The best of several random fills.
+    #[default]
+    Random,
+    /// 0 or 1.
+    Constant(bool),
+    /// X. Every fault is detected whatever is put there.
+    Unknown,
+}
+
+/// The settings of [`generate`](crate::generate).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How hard to compact.
+    pub effort: Effort,
+    /// The fill.
+    pub fill: Fill,
+    /// How many different patterns should detect each fault.
+    pub detections: NonZeroU16,
+    /// The seed of the random patterns and fills.
+    pub seed: u64,
+    /// The backtracks that one search for a fault's test may take before the fault is aborted.
+    pub backtrack_limit: u64,
+    /// The simulator's word.
+    pub simd: Simd,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (effort, fill, simd) = Default::default();
+        Self {
+            effort,
+            fill,
+            detections: NonZeroU16::MIN,
+            seed: 1,
+            backtrack_limit: 1_000_000,
+            simd,
+        }
+    }
+}

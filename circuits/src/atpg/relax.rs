@@ -1,0 +1,105 @@
+//! Relaxes patterns to the inputs that their faults need in three-valued logic, so that the rest can
+//! be X or a constant.
+
+use rayon::prelude::*;
+use sixfold_solver::Lit;
+
+use super::{Context, Fill};
+use crate::logic::{Graph, Kind, Marks, NodeId, Target, Values};
+use crate::patterns::{PatternId, Patterns};
+
+pub(crate) struct Relaxer<'a> {
+    values: Values<'a>,
+    good: Marks,
+    faulty: Marks,
+}
+
+impl<'a> Relaxer<'a> {
+    pub(crate) fn new(graph: &'a Graph) -> Self {
+        Self { values: Values::new(graph), good: Marks::new(graph), faulty: Marks::new(graph) }
+    }
+
+    /// The values of `pattern` with which three-valued simulation detects `targets`, as the whole
+    /// pattern does. The others are `None`.
+    pub(crate) fn relax(&mut self, pattern: &[bool], targets: &[Target]) -> Vec<Option<bool>> {
+        let (graph, mut changed, mut cube): (_, _, Vec<Lit>) =
+            (self.values.graph, Vec::new(), Vec::new());
+        self.values.load(pattern);
+        self.good.clear();
+        for target in targets {
+            self.values.flip(&[target.node], &mut changed);
+            let output =
+                changed.iter().copied().find(|&node| graph.nodes[node].kind == Kind::Output);
+            // The faulty value is traced back through whatever may be in the fault's cone. What it
+            // rests on outside the cone is a good value.
+            let may_be_in_cone = |node: NodeId| {
+                node > target.node && graph.feeds[node].is_within(graph.feeds[target.node])
+            };
+            self.faulty.clear();
+            let mut roots: Vec<NodeId> = target
+                .when
+                .map(NodeId::of)
+                .into_iter()
+                .chain([target.node])
+                .chain(output)
+                .collect();
+            self.values.support(output, &mut self.faulty, may_be_in_cone, |leaf| roots.push(leaf));
+            self.values.restore(&mut changed);
+            self.values.support(
+                roots,
+                &mut self.good,
+                |_| true,
+                |input| cube.push(self.values.true_wire(input)),
+            );
+        }
+        graph.row(&cube)
+    }
+}
+
+/// `patterns`, which detect `targets`, with the fill that the options ask for.
+pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patterns) -> Patterns {
+    let (simulator, fill) = (
+        &context.simulator,
+        match context.options.fill {
+            Fill::Random => return patterns,
+            Fill::Constant(value) => Some(value),
+            Fill::Unknown => None,
+        },
+    );
+    let relax_all = |duties: &[Vec<Target>], fill: Option<bool>| {
+        let relax = |relaxer: &mut Relaxer<'_>, (id, own): (usize, &Vec<Target>)| {
+            relaxer.relax(&patterns.bits(PatternId::new(id)), own)
+        };
+        let rows: Vec<_> = duties
+            .par_iter()
+            .enumerate()
+            .map_init(|| Relaxer::new(simulator.graph), relax)
+            .collect();
+        let mut relaxed = Patterns::new(patterns.width());
+        rows.into_iter().for_each(|row| relaxed.push(row.into_iter().map(|value| value.or(fill))));
+        relaxed
+    };
+    let mut reversed = Patterns::new(patterns.width());
+    patterns.ids().rev().for_each(|id| reversed.push_from(&patterns, id));
+    let (firsts, lasts) = (
+        simulator.first_detections(&patterns, targets),
+        simulator.first_detections(&reversed, targets),
+    );
+
+    // The faults that only one pattern detects come first. Their cubes detect most of the others.
+    let mut duties = vec![Vec::new(); patterns.len()];
+    for ((&target, first), last) in targets.iter().zip(&firsts).zip(lasts) {
+        let only = first
+            .zip(last)
+            .filter(|(first, last)| first.index() + last.index() + 1 == patterns.len());
+        only.into_iter().for_each(|(first, _)| duties[first].push(target));
+    }
+    let by_chance = simulator.first_detections(&relax_all(&duties, None), targets);
+    for ((&target, first), by_chance) in targets.iter().zip(firsts).zip(by_chance) {
+        first
+            .filter(|_| by_chance.is_none())
+            .into_iter()
+            .for_each(|first| duties[first].push(target));
+    }
+    relax_all(&duties, fill)
+}
