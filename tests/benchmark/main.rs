@@ -8,7 +8,9 @@ mod placement;
 #[path = "../support/mod.rs"]
 mod support;
 
+use std::env;
 use std::path::PathBuf;
+use std::process::Command;
 
 use clap::{Parser, ValueEnum};
 
@@ -43,12 +45,20 @@ enum Part {
 
 fn main() {
     let args = Args::parse();
-    for part in if args.parts.is_empty() { Part::value_variants() } else { &args.parts } {
-        match part {
-            Part::Atpg => atpg::run(&args),
-            Part::Placement => placement::run(&args),
-            Part::LargeAtpg => atpg::run_large(&args),
-            Part::Faultsim => faultsim::run(&args),
-        }
+    match args.parts[..] {
+        [Part::Atpg] => atpg::run(&args),
+        [Part::LargeAtpg] => atpg::run_large(&args),
+        [Part::Faultsim] => faultsim::run(&args),
+        [Part::Placement] => placement::run(&args),
+        [] => Part::value_variants().iter().for_each(run_alone),
+        _ => args.parts.iter().for_each(run_alone),
     }
+}
+
+/// A child's peak memory is never counted below its parent's, so each part starts in a new process.
+fn run_alone(part: &Part) {
+    let options = env::args().skip(1).filter(|word| Part::from_str(word, false).is_err());
+    let name = part.to_possible_value().unwrap();
+    let mut command = Command::new(env::current_exe().unwrap());
+    assert!(command.arg(name.get_name()).args(options).status().unwrap().success());
 }
