@@ -16,9 +16,19 @@ impl<'a> Budget<'a> {
         Self { conflicts, stop: None }
     }
 
-    /// Also give up when `stop` returns true. It is called at each conflict.
+    /// Also give up when `stop` returns true. It is called at each conflict and each solution.
     pub fn or_until(self, stop: &'a dyn Fn() -> bool) -> Self {
         Self { stop: Some(stop), ..self }
+    }
+
+    /// What is left after `conflicts`.
+    pub(crate) fn after(self, conflicts: u64) -> Self {
+        Self { conflicts: self.conflicts.saturating_sub(conflicts), ..self }
+    }
+
+    /// This budget, or `conflicts` if that is less.
+    pub(crate) fn at_most(self, conflicts: u64) -> Self {
+        Self { conflicts: self.conflicts.min(conflicts), ..self }
     }
 
     pub(crate) fn is_spent(&self, conflicts: u64) -> bool {

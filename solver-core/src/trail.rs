@@ -198,6 +198,11 @@ impl Trail {
         self.entries[self.position(var)].1
     }
 
+    /// The decisions, assumptions and premises that hold.
+    pub(crate) fn choices(&self) -> impl Iterator<Item = Lit> {
+        self.entries.iter().filter(|(_, reason)| *reason == Reason::Chosen).map(|&(lit, _)| lit)
+    }
+
     /// The false literal that was implied last, and why.
     pub(crate) fn conflict(&self) -> (Lit, Reason) {
         self.conflict

@@ -61,8 +61,27 @@ def placement(text, model, parameters):
     parameters.num_workers = 2
 
 
+def jobshop(text, model, parameters):
+    """An interval for each step, and no overlap on each machine."""
+    rows = [[int(word) for word in row] for line in text.splitlines() if (row := line.split("#")[0].split())]
+    horizon = sum(sum(row[1::2]) for row in rows[1:])
+    makespan, machines = model.new_int_var(0, horizon, ""), defaultdict(list)
+    for row in rows[1:]:
+        ready = 0
+        for machine, duration in zip(row[::2], row[1::2]):
+            start = model.new_int_var(0, horizon, "")
+            machines[machine].append(model.new_fixed_size_interval_var(start, duration, ""))
+            model.add(start >= ready)
+            ready = start + duration
+        model.add(makespan >= ready)
+    for intervals in machines.values():
+        model.add_no_overlap(intervals)
+    model.minimize(makespan)
+    parameters.num_workers, parameters.linearization_level = 1, 0
+
+
 model, solver = cp_model.CpModel(), cp_model.CpSolver()
 with open(sys.argv[2]) as file:
-    {"placement": placement}[sys.argv[1]](file.read(), model, solver.parameters)
+    {"placement": placement, "jobshop": jobshop}[sys.argv[1]](file.read(), model, solver.parameters)
 assert solver.solve(model) == cp_model.OPTIMAL
 print(solver.wall_time)

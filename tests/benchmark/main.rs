@@ -5,6 +5,7 @@ mod faultsim;
 mod measure;
 mod peers;
 mod placement;
+mod solver;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -41,6 +42,8 @@ enum Part {
     LargeAtpg,
     Faultsim,
     Placement,
+    Jobshop,
+    Examples,
 }
 
 fn main() {
@@ -50,6 +53,8 @@ fn main() {
         [Part::LargeAtpg] => atpg::run_large(&args),
         [Part::Faultsim] => faultsim::run(&args),
         [Part::Placement] => placement::run(&args),
+        [Part::Jobshop] => solver::run_jobshop(&args),
+        [Part::Examples] => solver::run_examples(&args),
         [] => Part::value_variants().iter().for_each(run_alone),
         _ => args.parts.iter().for_each(run_alone),
     }

@@ -3,7 +3,7 @@
 //! The groups that cannot stay choose first, each where it disturbs least. Only when none of those
 //! is left do the others settle at their old addresses.
 
-use sixfold_solver::fd::{Brancher, Model, State};
+use sixfold_solver::fd::{Brancher, Compare, Linear, Model, State};
 use sixfold_solver::{Activity, Budget, Level, Lit, Outcome};
 
 use super::board::Board;
@@ -30,11 +30,11 @@ pub(super) fn place(program: &Program, old: &Map, options: &PlaceOptions<'_>) ->
     }
     let demands: Vec<&Demand> = program.demands.iter().collect();
     let (problem, mut model) = Problem::new(program, &demands, Scope::All)?;
-    let mut terms = Vec::new();
+    let mut moves = Linear::default();
     for word in program.words() {
         if let Some((x, Address(address))) = problem.address(word).zip(old[word.index()]) {
             let stays = model.equals(x, address.into());
-            terms.push((1, model.indicator(!stays)));
+            moves = moves + model.indicator(!stays);
         }
     }
 
@@ -60,7 +60,7 @@ pub(super) fn place(program: &Program, old: &Map, options: &PlaceOptions<'_>) ->
             .zip(&best.0)
             .filter(|&(old, new)| old.is_some_and(|old| old != *new))
             .count();
-        model.linear_at_most(&terms, moved as i64 - 1);
+        model.require(moves.clone().below(moved as i64));
         best = loop {
             match attempt(&mut model, SLICE) {
                 Ok(better) => break better,

@@ -2,8 +2,8 @@
 
 use super::IntVar;
 use super::state::{Cell, State};
-use super::store::{ConstraintId, Subscription};
-use crate::Propagation;
+use super::store::{ConstraintId, Meaning, Subscription};
+use crate::{Lit, Propagation};
 
 /// A change to a variable. Each kind includes those after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,19 +41,29 @@ pub struct Setup<'a, 's> {
     pub(super) state: &'a mut State<'s>,
     pub(super) constraint: ConstraintId,
     pub(super) watches: u32,
-    pub(super) has_overflow: bool,
 }
 
 impl Setup<'_, '_> {
     /// Wakes the constraint on `event` of `x`.
     pub fn watch(&mut self, x: IntVar, event: Event) {
-        self.has_overflow |= x.offset.abs() > IntVar::LIMIT;
+        self.state.domains.admit(x);
         self.state.domains.subscribe(
             x,
             event,
             Subscription { constraint: self.constraint, watch: self.watches },
         );
         self.watches += 1;
+    }
+
+    /// Wakes the constraint when `lit` comes to hold, and perhaps on other changes to its variable.
+    pub fn watch_literal(&mut self, lit: Lit) {
+        match (self.state.domains.meaning(lit), lit.is_negated()) {
+            (None, _) => self.watches += 1,
+            (Some(Meaning::AtLeast(id, _)), false) => self.watch(id.var(), Event::Min),
+            (Some(Meaning::AtLeast(id, _)), true) => self.watch(-id.var(), Event::Min),
+            (Some(Meaning::Equals(id, _)), false) => self.watch(id.var(), Event::Fixed),
+            (Some(Meaning::Equals(id, _)), true) => self.watch(id.var(), Event::Domain),
+        }
     }
 
     /// A number that backjumps restore. It starts at 0.

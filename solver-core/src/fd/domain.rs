@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::{Range, RangeInclusive};
 
-use crate::Lit;
+use crate::{Lit, Trail};
 
 /// A bound, and a true literal that implies it.
 #[derive(Clone, Copy)]
@@ -45,6 +45,12 @@ impl Literals {
             [..self.values[start..].iter().take_while(|&&value| value < values.end).count()]
     }
 
+    /// The literals in `values`, each with its value.
+    pub(super) fn entries(&self, values: Range<i64>) -> impl Iterator<Item = (i64, Lit)> {
+        let start = self.place(values.start);
+        self.values[start..].iter().copied().zip(self.within(values).iter().copied())
+    }
+
     /// The lowest literal in `values`.
     #[inline]
     pub(super) fn first_within(&self, values: RangeInclusive<i64>) -> Option<Lit> {
@@ -70,10 +76,14 @@ pub(super) struct Domain {
     pub(super) initial: RangeInclusive<i64>,
     pub(super) min: Bound,
     pub(super) max: Bound,
+    /// The runs of values that are out for good: rising, and disjoint. They need no literals.
+    pub(super) gaps: Vec<Range<i64>>,
     /// `x ≥ v`.
     pub(super) at_least: Literals,
     /// `x = v`, for values strictly inside the initial bounds. At those bounds, it is a bound.
     pub(super) equals: Literals,
+    /// The number of watches on it.
+    pub(super) degree: usize,
     /// The number of values, if it has been counted since the last change.
     pub(super) size: Cell<Option<u64>>,
 }
@@ -82,7 +92,35 @@ impl Domain {
     pub(super) fn new(initial: RangeInclusive<i64>) -> Self {
         let [min, max] =
             [*initial.start(), *initial.end()].map(|value| Bound { value, witness: Lit::TRUE });
-        let (at_least, equals, size) = Default::default();
-        Self { initial, min, max, at_least, equals, size }
+        let (gaps, at_least, equals, size) = Default::default();
+        Self { initial, min, max, gaps, at_least, equals, degree: 0, size }
+    }
+
+    #[inline]
+    pub(super) fn gap_at(&self, value: i64) -> Option<Range<i64>> {
+        let gap = self.gaps.get(self.gaps.partition_point(|gap| gap.end <= value))?;
+        gap.contains(&value).then(|| gap.clone())
+    }
+
+    /// The values between the bounds that have been removed one by one.
+    #[inline]
+    pub(super) fn holes(&self, trail: &Trail) -> impl Iterator<Item = (i64, Lit)> {
+        let is_hole =
+            |&(value, lit): &(i64, Lit)| trail.is_false(lit) && self.gap_at(value).is_none();
+        self.equals.entries(self.min.value..self.max.value).filter(is_hole)
+    }
+
+    /// The number of values.
+    #[inline]
+    pub(super) fn size(&self, trail: &Trail) -> u64 {
+        self.size.get().unwrap_or_else(|| {
+            let bounds = self.min.value..self.max.value + 1;
+            let gaps = self.gaps.iter().filter(|gap| bounds.contains(&gap.start));
+            let spanned =
+                bounds.end - bounds.start - gaps.map(|gap| gap.end - gap.start).sum::<i64>();
+            let count = (spanned - self.holes(trail).count() as i64).max(1) as u64;
+            self.size.set(Some(count));
+            count
+        })
     }
 }

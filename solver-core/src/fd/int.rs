@@ -12,13 +12,19 @@ pub struct IntVar {
     pub(super) offset: i64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct DomainId(pub(super) u32);
 
 impl DomainId {
     #[inline]
     pub(super) fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// The plain view.
+    #[inline]
+    pub(super) fn var(self) -> IntVar {
+        IntVar { id: self, negated: false, offset: 0 }
     }
 }
 

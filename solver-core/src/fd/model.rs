@@ -1,16 +1,11 @@
-//! A model: variables, constraints, and the search for their solutions.
+//! A model: its variables, and what is stated of them.
 
 use std::ops::RangeInclusive;
 
-use super::branch::Brancher;
-use super::constraint::Constraint;
-use super::int::{DomainId, IntVar};
-use super::state::State;
-use super::store::Store;
-use crate::{
-    Activity, Budget, Cause, Demon, Level, Lit, Outcome, Propagation, Solver, Statistics, Strategy,
-    Trail,
-};
+use super::constraints::Differences;
+use super::store::{Meaning, Store};
+use super::{Condition, Constraint, IntVar, State, among};
+use crate::{Lit, Propagation, Solver, Statistics};
 
 /// A model that cannot be stated. It is not the same as one that has no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -19,19 +14,30 @@ pub enum Error {
     /// A variable was given no values.
     #[error("a variable's domain is empty")]
     EmptyDomain,
-    /// A value, an offset or a sum can pass [`IntVar::LIMIT`].
+    /// A value or an offset can pass [`IntVar::LIMIT`], or a sum eight times that.
     #[error("a number is too large for the solver")]
     Overflow,
+    /// A table's row does not have a value for each variable.
+    #[error("a table's row has the wrong length")]
+    RowLength,
+    /// A task would end before it starts.
+    #[error("a task's duration is negative")]
+    NegativeDuration,
 }
 
 /// A value for every variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Solution(Vec<i64>);
+pub struct Solution(pub(super) Vec<i64>);
 
 impl Solution {
     /// The value of `x`.
     pub fn value(&self, x: IntVar) -> i64 {
         x.outer(self.0[x.id.index()])
+    }
+
+    /// The values of `vars`.
+    pub fn values(&self, vars: &[IntVar]) -> Vec<i64> {
+        vars.iter().map(|&x| self.value(x)).collect()
     }
 }
 
@@ -41,7 +47,7 @@ impl Solution {
 pub struct Model {
     pub(super) solver: Solver,
     pub(super) store: Store,
-    error: Option<Error>,
+    pub(super) differences: Differences,
 }
 
 impl Default for Model {
@@ -53,7 +59,7 @@ impl Default for Model {
 impl Model {
     /// A model with no variables.
     pub fn new() -> Self {
-        Self { solver: Solver::new(), store: Store::new(), error: None }
+        Self { solver: Solver::new(), store: Store::new(), differences: Differences::default() }
     }
 
     /// A variable with a range of values.
@@ -63,7 +69,26 @@ impl Model {
         } else if *values.start() < -IntVar::LIMIT || *values.end() > IntVar::LIMIT {
             self.refuse(Error::Overflow);
         }
-        self.store.domains.add(if self.error.is_none() { values } else { 0..=0 })
+        self.store.domains.add(if self.error().is_ok() { values } else { 0..=0 })
+    }
+
+    /// `count` variables with the same range of values.
+    pub fn ints(&mut self, count: usize, values: RangeInclusive<i64>) -> Vec<IntVar> {
+        (0..count).map(|_| self.int(values.clone())).collect()
+    }
+
+    /// A variable with just these values. They may lie far apart.
+    pub fn one_of(&mut self, values: impl IntoIterator<Item = i64>) -> IntVar {
+        let values: Vec<i64> = values.into_iter().collect();
+        let x = self.int(*values.iter().min().unwrap_or(&1)..=*values.iter().max().unwrap_or(&0));
+        self.require(among(x, values));
+        x
+    }
+
+    /// A literal that is free to be true or false.
+    pub fn boolean(&mut self) -> Lit {
+        let x = self.int(0..=1);
+        self.equals(x, 1)
     }
 
     /// The literal `x = value`.
@@ -81,8 +106,14 @@ impl Model {
         self.literal(x, |state| state.at_most(x, value))
     }
 
-    /// A variable that is 1 if `lit` holds, and 0 if not.
-    pub fn indicator(&mut self, lit: Lit) -> IntVar {
+    /// A variable that is 1 if `condition` holds, and 0 if not.
+    pub fn indicator(&mut self, condition: impl Condition) -> IntVar {
+        let lit = self.reify(condition);
+        if let Some(Meaning::AtLeast(id, value)) = self.store.domains.meaning(lit)
+            && self.store.domains.all[id.index()].initial == (value - 1..=value)
+        {
+            return if lit.is_negated() { -id.var() + value } else { id.var() - (value - 1) };
+        }
         let x = self.int(0..=1);
         let one = self.equals(x, 1);
         self.forbid(&[lit, !one]);
@@ -90,9 +121,21 @@ impl Model {
         x
     }
 
-    /// States that `lit` holds.
-    pub fn require(&mut self, lit: Lit) {
-        self.forbid(&[!lit]);
+    /// States that `condition` holds.
+    pub fn require(&mut self, condition: impl Condition) {
+        condition.impose(self);
+    }
+
+    /// A literal that is true just when `condition` holds. It comes to hold as soon as the domains
+    /// entail the condition, and imposes the condition, or its negation, once it has a value.
+    pub fn reify(&mut self, condition: impl Condition) -> Lit {
+        condition.reify(self)
+    }
+
+    /// cc(FD)'s ask: whether propagation shows that `condition` holds, or that it does not.
+    pub fn entails(&mut self, condition: impl Condition) -> Option<bool> {
+        let lit = self.reify(condition);
+        self.inspect(|state| state.trail().value(lit)).unwrap_or(Some(true))
     }
 
     /// States a nogood: `lits` do not all hold.
@@ -103,16 +146,9 @@ impl Model {
 
     /// States a constraint, and propagates it.
     pub fn post(&mut self, constraint: impl Constraint + 'static) {
-        let mut has_overflow = false;
-        if self.error.is_none() && self.solver.hold(&mut self.store, &[]) {
-            self.solver.post(&mut self.store, |store, trail| {
-                let result = store.add(Box::new(constraint), trail);
-                has_overflow = result.is_none();
-                result.unwrap_or(Ok(()))
-            });
-        }
-        if has_overflow {
-            self.refuse(Error::Overflow);
+        if self.is_alive() {
+            self.solver
+                .post(&mut self.store, |store, trail| store.add(Box::new(constraint), trail));
         }
     }
 
@@ -120,29 +156,11 @@ impl Model {
     /// propagation alone shows that there is no solution.
     pub fn inspect<T>(&mut self, inspect: impl FnOnce(&mut State<'_>) -> T) -> Option<T> {
         let mut result = None;
-        if self.error.is_none() && self.solver.hold(&mut self.store, &[]) {
-            self.solver.post(&mut self.store, |store, trail| {
-                result = Some(inspect(&mut State { domains: &mut store.domains, trail }));
-                Ok(())
-            });
-        }
+        self.tell(|state| {
+            result = Some(inspect(state));
+            Ok(())
+        });
         result
-    }
-
-    /// Searches for a solution in which `assumptions` hold. After [`Outcome::Found`], it is the
-    /// [`solution`](Self::solution). What the search learns serves every later one.
-    pub fn search(
-        &mut self,
-        brancher: &mut dyn Brancher,
-        assumptions: &[Lit],
-        budget: Budget<'_>,
-    ) -> Result<Outcome, Error> {
-        self.error.map_or(Ok(()), Err)?;
-        Ok(self.solver.solve(
-            &mut Search { store: &mut self.store, brancher, next: 0 },
-            assumptions,
-            budget,
-        ))
     }
 
     /// The solution that the last search has found, if nothing has been stated since.
@@ -161,56 +179,35 @@ impl Model {
         self.solver.statistics()
     }
 
+    /// Narrows the domains for good.
+    pub(super) fn tell(&mut self, narrow: impl FnOnce(&mut State<'_>) -> Propagation) {
+        if self.is_alive() {
+            self.solver.post(&mut self.store, |store, trail| {
+                narrow(&mut State { domains: &mut store.domains, trail })
+            });
+        }
+    }
+
+    /// Whether `vars` are sound views in a model that may still have a solution.
+    pub(super) fn admits(&mut self, vars: &[IntVar]) -> bool {
+        vars.iter().for_each(|&x| self.store.domains.admit(x));
+        self.is_alive()
+    }
+
     pub(super) fn refuse(&mut self, error: Error) {
-        self.error.get_or_insert(error);
+        self.store.domains.error.get_or_insert(error);
+    }
+
+    pub(super) fn error(&self) -> Result<(), Error> {
+        self.store.domains.error.map_or(Ok(()), Err)
+    }
+
+    fn is_alive(&mut self) -> bool {
+        self.error().is_ok() && self.solver.hold(&mut self.store, &[])
     }
 
     fn literal(&mut self, x: IntVar, make: impl FnOnce(&mut State<'_>) -> Lit) -> Lit {
-        if x.offset.abs() > IntVar::LIMIT {
-            self.refuse(Error::Overflow);
-        }
+        self.store.domains.admit(x);
         self.inspect(make).unwrap_or(Lit::FALSE)
-    }
-}
-
-/// The store and a brancher, as the engine's client.
-struct Search<'a> {
-    store: &'a mut Store,
-    brancher: &'a mut dyn Brancher,
-    /// The domains before this one are fixed.
-    next: usize,
-}
-
-impl Demon for Search<'_> {
-    #[inline]
-    fn wake(&mut self, lit: Lit, trail: &mut Trail) -> Propagation {
-        self.store.wake(lit, trail)
-    }
-
-    fn settle(&mut self, trail: &mut Trail) -> Propagation {
-        self.store.settle(trail)
-    }
-
-    fn explain(&mut self, lit: Lit, cause: Cause, trail: &Trail, because: &mut Vec<Lit>) {
-        self.store.explain(lit, cause, trail, because);
-    }
-
-    fn undo(&mut self, level: Level) {
-        self.store.undo(level);
-        self.brancher.undo(level);
-        self.next = 0;
-    }
-}
-
-impl Strategy for Search<'_> {
-    fn decide(&mut self, trail: &mut Trail, activity: &mut Activity) -> Option<Lit> {
-        let state = &mut State { domains: &mut self.store.domains, trail };
-        self.brancher.decide(state, activity).or_else(|| {
-            let all = &state.domains.all;
-            self.next = (self.next..all.len())
-                .find(|&index| all[index].min.value < all[index].max.value)?;
-            let x = IntVar { id: DomainId(self.next as u32), negated: false, offset: 0 };
-            Some(state.at_most(x, state.min(x)))
-        })
     }
 }

@@ -1,14 +1,11 @@
 //! The domains as a constraint or a brancher sees them: to read, to ask why, and to narrow.
-//!
-//! A variable's literals are kept in step with its bounds. Whatever a bound implies holds as soon
-//! as it moves, a bound never rests on a removed value, and a fixed variable has its `x = v`. A new
-//! literal is made only while it is open, so it is open at every earlier level too.
 
+use super::Error;
 use super::domain::{Bound, Domain};
-use super::int::{DomainId, IntVar};
-use super::store::{Change, Domains, Meaning, Undo};
+use super::int::IntVar;
+use super::store::{Domains, Meaning, Undo};
 use crate::trail::Reason;
-use crate::{Cause, Lit, Propagation, Trail};
+use crate::{Cause, Level, Lit, Propagation, Trail};
 
 /// A number that backjumps restore, from [`Setup::cell`](super::Setup::cell).
 #[derive(Clone, Copy, Debug)]
@@ -78,27 +75,35 @@ impl State<'_> {
         let (domain, value) = (self.domain(x), x.inner(value));
         (domain.min.value..=domain.max.value).contains(&value)
             && !domain.equals.get(value).is_some_and(|lit| self.trail.is_false(lit))
+            && domain.gap_at(value).is_none()
     }
 
     /// The values of `x`, rising.
     pub fn values(&self, x: IntVar) -> impl DoubleEndedIterator<Item = i64> + Clone {
-        (self.min(x)..=self.max(x)).filter(move |&value| self.contains(x, value))
+        let gaps = &self.domain(x).gaps;
+        // The first and the last value of the view's gap at `place`.
+        let gap = move |place: usize| {
+            let gap = &gaps[if x.negated { gaps.len() - 1 - place } else { place }];
+            let ends = [x.outer(gap.start), x.outer(gap.end - 1)];
+            (ends[0].min(ends[1]), ends[0].max(ends[1]))
+        };
+        let run = move |place: usize| {
+            let first = if place == 0 { i64::MIN } else { gap(place - 1).1 + 1 };
+            let end = if place == gaps.len() { i64::MAX } else { gap(place).0 };
+            first.max(self.min(x))..end.min(self.max(x) + 1)
+        };
+        (0..gaps.len() + 1).flat_map(run).filter(move |&value| self.contains(x, value))
     }
 
     /// The number of values of `x`.
     #[inline]
     pub fn size(&self, x: IntVar) -> u64 {
-        let Domain { min, max, equals, size, .. } = self.domain(x);
-        size.get().unwrap_or_else(|| {
-            let holes = equals
-                .within(min.value..max.value)
-                .iter()
-                .filter(|&&lit| self.trail.is_false(lit))
-                .count();
-            let count = min.value.abs_diff(max.value) + 1 - holes as u64;
-            size.set(Some(count));
-            count
-        })
+        self.domain(x).size(self.trail)
+    }
+
+    /// Whether `x` has few enough values to go through them one by one: at most 4,096.
+    pub fn is_small(&self, x: IntVar) -> bool {
+        self.size(x) <= self.domains.small
     }
 
     /// Whether the bounds of `x` are close enough that single values are worth removing. Each
@@ -107,6 +112,11 @@ impl State<'_> {
     pub fn is_narrow(&self, x: IntVar) -> bool {
         let domain = self.domain(x);
         domain.max.value - domain.min.value < self.domains.narrow
+    }
+
+    /// The number of constraints that watch `x`.
+    pub fn degree(&self, x: IntVar) -> usize {
+        self.domain(x).degree
     }
 
     /// The number in `cell`.
@@ -138,6 +148,19 @@ impl State<'_> {
         }
     }
 
+    /// The weakest literal that puts `x` at most `loss` below its least value, and the bound that
+    /// this literal gives.
+    pub(super) fn weaken(&self, x: IntVar, loss: i64) -> (Lit, i64) {
+        let lit = self.why_at_least(x, self.min(x) - loss);
+        let initial = &self.domain(x).initial;
+        let least = match self.domains.meaning(lit) {
+            Some(Meaning::AtLeast(_, value)) => x.outer(value - i64::from(x.negated)),
+            Some(Meaning::Equals(..)) => self.min(x),
+            None => x.outer(*if x.negated { initial.end() } else { initial.start() }),
+        };
+        (lit, least.max(self.min(x) - loss))
+    }
+
     /// Why `x ≤ value`, which must be so.
     #[inline]
     pub fn why_at_most(&self, x: IntVar, value: i64) -> Lit {
@@ -162,6 +185,7 @@ impl State<'_> {
     pub fn why_not(&self, x: IntVar, value: i64) -> Lit {
         match self.domain(x).equals.get(x.inner(value)) {
             Some(lit) if self.trail.is_false(lit) => !lit,
+            _ if self.domain(x).gap_at(x.inner(value)).is_some() => Lit::TRUE,
             _ if value < self.min(x) => self.why_at_least(x, value + 1),
             _ => self.why_at_most(x, value - 1),
         }
@@ -177,6 +201,25 @@ impl State<'_> {
         } else {
             min.witness
         })
+    }
+
+    /// Appends why `x` takes none of the values that are not `admitted`. It has none of them left.
+    pub fn why_among(&self, x: IntVar, admitted: impl Fn(i64) -> bool, reason: &mut Vec<Lit>) {
+        if self.value(x).is_some_and(|value| !admitted(value - 1) && !admitted(value + 1)) {
+            return reason.push(self.why_fixed(x));
+        }
+        for (view, sign) in [(x, 1), (-x, -1)] {
+            let below = (1..self.domains.narrow)
+                .take_while(|step| admitted(sign * (self.min(view) - step)));
+            reason.push(self.why_at_least(view, self.min(view) - below.count() as i64));
+        }
+        let holes = self.domain(x).holes(self.trail);
+        reason.extend(holes.filter(|&(value, _)| !admitted(x.outer(value))).map(|(_, lit)| !lit));
+    }
+
+    /// Appends why `x` has no values but those it has.
+    pub fn why_domain(&self, x: IntVar, reason: &mut Vec<Lit>) {
+        self.why_among(x, |value| self.contains(x, value), reason);
     }
 
     /// A reason of any number of literals.
@@ -225,7 +268,7 @@ impl State<'_> {
     #[inline]
     pub fn equals(&mut self, x: IntVar, value: i64) -> Lit {
         let (domain, inner) = (self.domain(x), x.inner(value));
-        if inner < domain.min.value || inner > domain.max.value {
+        if inner < domain.min.value || inner > domain.max.value || domain.gap_at(inner).is_some() {
             !self.why_not(x, value)
         } else if domain.min.value == domain.max.value {
             self.why_fixed(x)
@@ -239,7 +282,7 @@ impl State<'_> {
     }
 
     #[inline]
-    fn literal(&mut self, meaning: Meaning) -> Lit {
+    pub(super) fn literal(&mut self, meaning: Meaning) -> Lit {
         let (literals, value) = match meaning {
             Meaning::AtLeast(id, value) => (&mut self.domains.all[id.index()].at_least, value),
             Meaning::Equals(id, value) => (&mut self.domains.all[id.index()].equals, value),
@@ -276,6 +319,12 @@ impl State<'_> {
         if value <= self.min(x) {
             return Ok(());
         }
+        if self.trail.level() == Level::ROOT && value <= self.max(x) {
+            // What holds for good needs no literal.
+            let bound = Some(Bound { value: x.inner(value), witness: Lit::TRUE });
+            let (min, max) = if x.negated { (None, bound) } else { (bound, None) };
+            return self.narrow(x.id, min, max);
+        }
         let lit = self.at_least(x, value);
         self.imply(lit, why)
     }
@@ -299,6 +348,12 @@ impl State<'_> {
         self.imply(lit, why)
     }
 
+    /// Ends the search with `error`.
+    pub(super) fn refuse(&mut self, error: Error) -> Propagation {
+        self.domains.error.get_or_insert(error);
+        self.fail(Lit::TRUE)
+    }
+
     /// Puts `value` in `cell`, until a backjump past this level.
     #[inline]
     pub fn set(&mut self, cell: Cell, value: i64) {
@@ -307,104 +362,7 @@ impl State<'_> {
     }
 
     #[inline]
-    fn log(&mut self, undo: Undo) {
+    pub(super) fn log(&mut self, undo: Undo) {
         self.domains.log.push((self.trail.level(), undo));
-    }
-
-    /// Brings a domain in step with `lit`, which has come to hold. Doing so twice does no harm.
-    #[inline]
-    pub(super) fn channel(&mut self, meaning: Meaning, lit: Lit) -> Propagation {
-        let bound = |value| Some(Bound { value, witness: lit });
-        match (meaning, lit.is_negated()) {
-            (Meaning::AtLeast(id, value), false) => self.narrow(id, bound(value), None),
-            (Meaning::AtLeast(id, value), true) => self.narrow(id, None, bound(value - 1)),
-            (Meaning::Equals(id, value), false) => self.narrow(id, bound(value), bound(value)),
-            (Meaning::Equals(id, value), true) => {
-                let Domain { min, max, .. } = self.domains.all[id.index()];
-                if value == min.value || value == max.value {
-                    return self.skip_holes(id);
-                }
-                if min.value < value && value < max.value {
-                    self.log(Undo::Hole(id));
-                    self.domains.notify(id, Change::Hole);
-                }
-                Ok(())
-            }
-        }
-    }
-
-    #[inline]
-    fn narrow(&mut self, id: DomainId, min: Option<Bound>, max: Option<Bound>) -> Propagation {
-        let domain = &self.domains.all[id.index()];
-        let (min, max) = (
-            min.filter(|min| min.value > domain.min.value),
-            max.filter(|max| max.value < domain.max.value),
-        );
-        if min.is_none() && max.is_none() {
-            return Ok(());
-        }
-        min.map_or(Ok(()), |min| self.raise_min(id, min))?;
-        max.map_or(Ok(()), |max| self.lower_max(id, max))?;
-        self.skip_holes(id)
-    }
-
-    fn raise_min(&mut self, id: DomainId, min: Bound) -> Propagation {
-        let domain = &mut self.domains.all[id.index()];
-        if min.value > domain.max.value {
-            return self.trail.imply(Lit::FALSE, [min.witness, domain.max.witness]);
-        }
-        let old = std::mem::replace(&mut domain.min, min);
-        self.domains.log.push((self.trail.level(), Undo::Min(id, old)));
-        let (bounds, values) = (
-            domain.at_least.within(old.value + 1..min.value + 1),
-            domain.equals.within(old.value..min.value),
-        );
-        let mut implied = bounds.iter().copied().chain(values.iter().map(|&lit| !lit));
-        implied.try_for_each(|lit| self.trail.imply(lit, [min.witness; 2]))?;
-        self.domains.notify(id, Change::Min);
-        Ok(())
-    }
-
-    fn lower_max(&mut self, id: DomainId, max: Bound) -> Propagation {
-        let domain = &mut self.domains.all[id.index()];
-        if max.value < domain.min.value {
-            return self.trail.imply(Lit::FALSE, [max.witness, domain.min.witness]);
-        }
-        let old = std::mem::replace(&mut domain.max, max);
-        self.domains.log.push((self.trail.level(), Undo::Max(id, old)));
-        let passed = max.value + 1..old.value + 1;
-        let mut refuted =
-            domain.at_least.within(passed.clone()).iter().chain(domain.equals.within(passed));
-        refuted.try_for_each(|&lit| self.trail.imply(!lit, [max.witness; 2]))?;
-        self.domains.notify(id, Change::Max);
-        Ok(())
-    }
-
-    /// Moves the bounds off removed values, and notes when they meet.
-    fn skip_holes(&mut self, id: DomainId) -> Propagation {
-        loop {
-            let Domain { min, max, ref equals, ref initial, .. } = self.domains.all[id.index()];
-            if min.value == max.value {
-                if min.value != *initial.start() && min.value != *initial.end() {
-                    let lit = self.literal(Meaning::Equals(id, min.value));
-                    self.trail.imply(lit, [min.witness, max.witness])?;
-                }
-                self.domains.notify(id, Change::Fixed);
-                return Ok(());
-            }
-            let hole =
-                |bound: Bound| equals.get(bound.value).filter(|&lit| self.trail.is_false(lit));
-            if let Some(hole) = hole(min) {
-                let witness = self.literal(Meaning::AtLeast(id, min.value + 1));
-                self.trail.imply(witness, [min.witness, !hole])?;
-                self.raise_min(id, Bound { value: min.value + 1, witness })?;
-            } else if let Some(hole) = hole(max) {
-                let witness = !self.literal(Meaning::AtLeast(id, max.value));
-                self.trail.imply(witness, [max.witness, !hole])?;
-                self.lower_max(id, Bound { value: max.value - 1, witness })?;
-            } else {
-                return Ok(());
-            }
-        }
     }
 }

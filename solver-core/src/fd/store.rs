@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
+use super::Error;
 use super::constraint::{Constraint, Event};
 use super::domain::{Bound, Domain};
 use super::int::{DomainId, IntVar};
@@ -12,6 +13,8 @@ use crate::{Cause, Demon, Level, Lit, Propagation, Trail};
 /// A domain of at most this many values is *narrow*: worth taking single values out of. A wider one
 /// is left to its bounds, and so needs few literals.
 const NARROW: i64 = 128;
+/// A domain of at most this many values is *small*: a constraint may try each of them.
+const SMALL: u64 = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct ConstraintId(u32);
@@ -27,6 +30,16 @@ pub(super) struct Subscription {
 pub(super) enum Meaning {
     AtLeast(DomainId, i64),
     Equals(DomainId, i64),
+}
+
+impl Meaning {
+    /// Whether it is so when the domains have `values`, if they include its own.
+    pub(super) fn holds(self, values: &[i64]) -> Option<bool> {
+        match self {
+            Self::AtLeast(id, value) => Some(*values.get(id.index())? >= value),
+            Self::Equals(id, value) => Some(*values.get(id.index())? == value),
+        }
+    }
 }
 
 /// A change to the underlying variable, whatever the view.
@@ -54,6 +67,7 @@ struct Inbox {
     is_costly: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Domains {
     pub(super) all: Vec<Domain>,
     /// By solver variable, from 1.
@@ -63,6 +77,9 @@ pub(super) struct Domains {
     pub(super) reasons: Vec<Lit>,
     pub(super) log: Vec<(Level, Undo)>,
     pub(super) narrow: i64,
+    pub(super) small: u64,
+    /// The first thing that could not be stated.
+    pub(super) error: Option<Error>,
     /// By domain and [`Change`].
     subscriptions: Vec<[Vec<Subscription>; 4]>,
     inboxes: Vec<Inbox>,
@@ -74,7 +91,19 @@ impl Domains {
     pub(super) fn add(&mut self, values: RangeInclusive<i64>) -> IntVar {
         self.all.push(Domain::new(values));
         self.subscriptions.push(Default::default());
-        IntVar { id: DomainId(self.all.len() as u32 - 1), negated: false, offset: 0 }
+        DomainId(self.all.len() as u32 - 1).var()
+    }
+
+    /// What `lit` says, unless it is a constant.
+    pub(super) fn meaning(&self, lit: Lit) -> Option<Meaning> {
+        Some(self.meanings[lit.var().index().checked_sub(1)?])
+    }
+
+    /// Notes an error if the view's offset is past the limit.
+    pub(super) fn admit(&mut self, x: IntVar) {
+        if x.offset.abs() > IntVar::LIMIT {
+            self.error.get_or_insert(Error::Overflow);
+        }
     }
 
     pub(super) fn new_cell(&mut self) -> Cell {
@@ -90,6 +119,7 @@ impl Domains {
             Event::Min => &[Change::Min],
             Event::Fixed => &[Change::Fixed],
         };
+        self.all[x.id.index()].degree += 1;
         for &change in changes {
             self.subscriptions[x.id.index()][change as usize].push(subscription);
         }
@@ -118,45 +148,34 @@ pub(super) struct Store {
 
 impl Store {
     pub(super) fn new() -> Self {
-        let (all, meanings, cells, reasons, log, subscriptions, inboxes, queues) =
-            Default::default();
-        let domains = Domains {
-            all,
-            meanings,
-            cells,
-            reasons,
-            log,
-            narrow: NARROW,
-            subscriptions,
-            inboxes,
-            queues,
-        };
+        let domains = Domains { narrow: NARROW, small: SMALL, ..Domains::default() };
         Self { domains, constraints: Vec::new(), changed: Vec::new() }
     }
 
-    /// Attaches `constraint` and runs it once. Returns `None` if one of its views overflows.
+    /// Attaches `constraint` and runs it once.
     pub(super) fn add(
         &mut self,
-        mut constraint: Box<dyn Constraint>,
+        constraint: Box<dyn Constraint>,
         trail: &mut Trail,
-    ) -> Option<Propagation> {
-        let id = ConstraintId(self.constraints.len() as u32);
+    ) -> Propagation {
+        let place = self.constraints.len();
         self.domains.inboxes.push(Inbox { changed: Vec::new(), is_costly: constraint.is_costly() });
-        let state = &mut State { domains: &mut self.domains, trail };
-        let mut setup = super::Setup { state, constraint: id, watches: 0, has_overflow: false };
-        constraint.attach(&mut setup);
-        let (all, has_overflow) = ((0..setup.watches).collect::<Vec<_>>(), setup.has_overflow);
-        let result = (!has_overflow).then(|| constraint.propagate(state, &all));
         self.constraints.push(constraint);
-        result
+        let state = &mut State { domains: &mut self.domains, trail };
+        let mut setup = super::Setup { state, constraint: ConstraintId(place as u32), watches: 0 };
+        self.constraints[place].attach(&mut setup);
+        let all: Vec<u32> = (0..setup.watches).collect();
+        match state.domains.error {
+            Some(error) => state.refuse(error),
+            None => self.constraints[place].propagate(state, &all),
+        }
     }
 }
 
 impl Demon for Store {
     #[inline]
     fn wake(&mut self, lit: Lit, trail: &mut Trail) -> Propagation {
-        let Some(place) = lit.var().index().checked_sub(1) else { return Ok(()) };
-        let meaning = self.domains.meanings[place];
+        let Some(meaning) = self.domains.meaning(lit) else { return Ok(()) };
         State { domains: &mut self.domains, trail }.channel(meaning, lit)
     }
 
