@@ -30,6 +30,9 @@ pub struct Args {
     /// Write the map too; it may be the one that --keep reads
     #[arg(long, value_name = "MAP.csv")]
     write_map: Option<PathBuf>,
+    /// Write the dispatch ROM of a DEC source here [default: IMAGE.dispatch.EXT]
+    #[arg(long, value_name = "IMAGE")]
+    dispatch: Option<PathBuf>,
     /// Write a listing
     #[arg(long, value_name = "FILE")]
     listing: Option<PathBuf>,
@@ -71,6 +74,8 @@ enum Format {
     Coe,
     /// Logisim's v2.0 raw (.logisim)
     Logisim,
+    /// For the Mic-1 simulator (.mic1)
+    Mic1,
 }
 
 impl Args {
@@ -91,26 +96,43 @@ impl Args {
             Format::Mif => Image::Mif,
             Format::Coe => Image::Coe,
             Format::Logisim => Image::Logisim,
+            Format::Mic1 => Image::Mic1,
         }
     }
 
-    fn image_paths(&self, width: usize) -> Vec<PathBuf> {
-        let extension = self
-            .output
-            .extension()
-            .map_or(String::new(), |extension| format!(".{}", extension.display()));
-        let lane = |lane: usize| self.output.with_extension(format!("{lane}{extension}"));
+    /// The files of the ROM that is written to `path`.
+    fn image_paths(&self, path: &Path, width: usize) -> Vec<PathBuf> {
         if self.lanes {
-            (0..width.div_ceil(8)).map(lane).collect()
+            (0..width.div_ceil(8)).map(|lane| tagged(path, lane)).collect()
         } else {
-            vec![self.output.clone()]
+            vec![path.to_owned()]
         }
     }
+
+    /// Where the dispatch ROM goes. An image that is no file has nothing beside it.
+    fn dispatch_path(&self) -> Option<PathBuf> {
+        let is_stream = self.output == Path::new("-") || self.output.starts_with("/dev");
+        self.dispatch.clone().or_else(|| (!is_stream).then(|| tagged(&self.output, "dispatch")))
+    }
+}
+
+/// `rom.bin` becomes `rom.TAG.bin`.
+fn tagged(path: &Path, tag: impl std::fmt::Display) -> PathBuf {
+    let extension =
+        path.extension().map_or(String::new(), |extension| format!(".{}", extension.display()));
+    path.with_extension(format!("{tag}{extension}"))
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut loaded = args.source.load()?;
-    let images = args.image_paths(loaded.program.width());
+    let mut images = args.image_paths(&args.output, loaded.program.width());
+    match (args.dispatch_path(), loaded.program.dispatch_width()) {
+        (Some(path), Some(width)) => images.extend(args.image_paths(&path, width)),
+        (_, None) if args.dispatch.is_some() => {
+            bail!("--dispatch needs a source with `.DCODE` words")
+        }
+        _ => {}
+    }
     let read: Vec<PathBuf> = loaded.inputs.iter().chain(&args.map).cloned().collect();
     Outputs::check(images.iter().chain(&args.listing).chain(&args.depfile), &args.placing.keep)?;
     let outputs = Outputs::check(
@@ -130,21 +152,23 @@ pub fn run(args: &Args) -> Result<Status> {
         Err(status) => return Ok(status),
     };
     let program = &loaded.program;
-    let mut rom = program
+    let (mut rom, dispatch) = program
         .encode(&placement)
+        .and_then(|rom| Ok((rom, program.encode_dispatch(&placement)?)))
         .map_err(|error| message(&loaded.sources, &error).into_error())?;
     if let Some(word) = args.fill.as_ref().filter(|word| !rom.fill(word)) {
         bail!("--fill needs a number of at most {} bits, but has `{word}`", program.width());
     }
 
-    let roms: Vec<Rom> = if args.lanes { rom.lanes().collect() } else { vec![rom.clone()] };
+    let split = |rom: &Rom| if args.lanes { rom.lanes().collect() } else { vec![rom.clone()] };
+    let roms: Vec<Rom> = [&rom].into_iter().chain(&dispatch).flat_map(split).collect();
     let format = args.format().to_possible_value().unwrap_or_default();
     for (path, rom) in images.iter().zip(&roms) {
         files::write(path, |out| rom.write(args.image_format(), out))?;
         summary += &format!(
             "wrote {}: {} x {} bits, {}\n",
             path.display(),
-            program.store_size(),
+            rom.size(),
             rom.width(),
             format.get_name()
         );

@@ -17,6 +17,9 @@ pub struct Args {
     /// Move as few words as possible from this map, and list those that moved
     #[arg(long, value_name = "OLD.csv")]
     pub keep: Option<PathBuf>,
+    /// Do not start from the order of the dialect's own assembler
+    #[arg(long)]
+    no_historic_order: bool,
     /// Give up after this many backtracks
     #[arg(long, value_name = "N", default_value_t = PlaceOptions::default().backtrack_limit)]
     backtrack_limit: u64,
@@ -37,6 +40,7 @@ impl Args {
         let mut options = PlaceOptions::default();
         (options.backtrack_limit, options.keep, options.should_stop) =
             (self.backtrack_limit, old.as_ref(), &should_stop);
+        options.historic_order = !self.no_historic_order;
         match loaded.program.place(&options) {
             Ok(placed) => {
                 let moves =

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use sixfold_microcode::{Diagnostic, Map, Placement, Program, ReadOptions, Sources};
 
 use crate::diagnostics::{self, Message, Source};
@@ -18,10 +18,10 @@ pub struct Args {
     /// The source files, which are read in order as one program
     #[arg(value_name = "SOURCE", required = true)]
     paths: Vec<PathBuf>,
-    /// The source language
-    #[arg(long, default_value = "native")]
-    dialect: Dialect,
-    /// Define a constant; the value is 1 unless given
+    /// The source language [default: by the extension, or else native]
+    #[arg(long)]
+    dialect: Option<Dialect>,
+    /// Define a constant or a switch; the value is 1 unless given
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
     defines: Vec<String>,
     /// Look here too for an included file that is not beside the one that includes it
@@ -29,9 +29,26 @@ pub struct Args {
     include_dirs: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Dialect {
+    /// Sixfold's own (.mc)
     Native,
+    /// The Mic-1's Micro-Assembly Language (.mal)
+    Mal,
+    /// DEC's MICRO (.mic)
+    Dec,
+}
+
+impl Dialect {
+    fn of(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?.to_lowercase();
+        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+            "mc" => Some(Self::Native),
+            "mal" => Some(Self::Mal),
+            "mic" => Some(Self::Dec),
+            _ => None,
+        }
+    }
 }
 
 /// A program, and the files that have been read for it.
@@ -64,6 +81,22 @@ impl Names {
 }
 
 impl Args {
+    fn dialect(&self) -> Result<sixfold_microcode::Dialect> {
+        let mut known =
+            self.paths.iter().filter_map(|path| Some((path.display(), Dialect::of(path)?)));
+        let first = known.next().filter(|_| self.dialect.is_none());
+        if let Some((path, dialect)) = &first
+            && let Some((other, _)) = known.find(|(_, own)| own != dialect)
+        {
+            bail!("{path} and {other} seem to be in different dialects; name one with --dialect");
+        }
+        Ok(match self.dialect.or(first.map(|(_, dialect)| dialect)) {
+            None | Some(Dialect::Native) => sixfold_microcode::Dialect::Native,
+            Some(Dialect::Mal) => sixfold_microcode::Dialect::Mal,
+            Some(Dialect::Dec) => sixfold_microcode::Dialect::Dec,
+        })
+    }
+
     pub fn load(&self) -> Result<Loaded> {
         let (mut sources, mut names, mut files) =
             (Sources::default(), Names::default(), Vec::new());
@@ -72,6 +105,7 @@ impl Args {
             files.push(sources.add(&name, text));
         }
         let mut options = ReadOptions::default();
+        options.dialect = self.dialect()?;
         for define in &self.defines {
             let (name, value) = define.split_once('=').unwrap_or((define, "1"));
             options.defines.push((name.to_owned(), value.to_owned()));

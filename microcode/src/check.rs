@@ -61,6 +61,9 @@ impl Program {
                         })
                 })
             }
+            Rule::Within { word, ref region } => {
+                unless(region.iter().any(|range| range.contains(&at(word))), &[word])
+            }
             Rule::Reserve(ref range) => {
                 self.words().find(|&word| range.contains(&at(word))).map(|word| vec![word])
             }

@@ -33,6 +33,8 @@ pub enum Format {
     Coe,
     /// Logisim's `v2.0 raw`.
     Logisim,
+    /// The Mic-1 simulator's: four magic bytes, then each word padded to whole bytes at its low end.
+    Mic1,
 }
 
 /// The order of a word's bytes.
@@ -48,6 +50,11 @@ impl Rom {
     /// The bits of a word.
     pub fn width(&self) -> usize {
         self.width as usize
+    }
+
+    /// The number of addresses.
+    pub fn size(&self) -> usize {
+        self.words.len()
     }
 
     /// Puts `number`, written as in the native language, in every unused address. Returns false,
@@ -115,6 +122,13 @@ impl Rom {
                         "{word:0digits$X}{}",
                         if address + 1 == depth { ';' } else { ',' }
                     )
+                })
+            }
+            Format::Mic1 => {
+                out.write_all(&[0x12, 0x34, 0x56, 0x78])?;
+                let padding = bits.next_multiple_of(8) - bits;
+                words.try_for_each(|(_, word)| {
+                    out.write_all(&self.bytes(&(word << padding), ByteOrder::Big))
                 })
             }
             Format::Logisim => {

@@ -19,10 +19,12 @@
 //! ```
 
 mod check;
+mod dec;
 mod encode;
 mod expression;
 mod image;
 mod listing;
+mod mal;
 mod map;
 mod native;
 mod picture;
@@ -35,5 +37,5 @@ pub use image::{ByteOrder, Format, Rom};
 pub use map::Map;
 pub use place::{PlaceError, PlaceOptions, Placed};
 pub use program::{Address, Placement, Program, WordId};
-pub use read::{Include, ReadOptions};
+pub use read::{Dialect, Include, ReadOptions};
 pub use source::{Diagnostic, FileId, Sources, Span};

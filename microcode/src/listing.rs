@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use crate::image::Rom;
 use crate::program::{Placement, Program};
+use crate::read::Dialect;
 use crate::source::Sources;
 
 impl Program {
@@ -15,6 +16,9 @@ impl Program {
         rom: &Rom,
         out: &mut dyn Write,
     ) -> io::Result<()> {
+        if self.dialect == Dialect::Dec {
+            return crate::dec::write_listing(self, sources, placement, rom, out);
+        }
         let (address_digits, digits) =
             (self.address_mask().count_ones().div_ceil(4) as usize, rom.width().div_ceil(4));
         writeln!(

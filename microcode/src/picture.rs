@@ -24,6 +24,7 @@ impl Program {
                 Rule::Branch { from, ref targets, .. } => [(&[from][..], 1), (targets, 3)]
                     .into_iter()
                     .for_each(|(words, rank)| note(words, rank)),
+                Rule::Within { word, .. } => note(&[word], 1),
                 Rule::Reserve(_) => {}
             }
         }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::ops::{Index, RangeInclusive};
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
 use crate::encode::{Parity, Patch};
+use crate::read::Dialect;
 use crate::source::Span;
 
 /// The most addresses that a store may have.
@@ -57,11 +59,18 @@ pub(crate) struct Origin {
     pub(crate) call: Option<Span>,
 }
 
+impl From<Span> for Origin {
+    fn from(span: Span) -> Self {
+        Self { span, call: None }
+    }
+}
+
 /// A word's bits, but for those that depend on addresses.
 #[derive(Default)]
 pub(crate) struct Content {
     pub(crate) bits: BigUint,
     pub(crate) patches: Vec<Patch>,
+    pub(crate) parities: Vec<Parity>,
 }
 
 pub(crate) struct Word {
@@ -83,6 +92,27 @@ pub(crate) enum Rule {
     Branch { from: WordId, targets: Vec<WordId>, condition: u32, shared: u32 },
     /// No word lies in the range.
     Reserve(RangeInclusive<u32>),
+    /// The word lies in one of the ranges.
+    Within { word: WordId, region: Region },
+}
+
+/// Ranges of addresses, the most wanted first.
+pub(crate) type Region = Arc<[RangeInclusive<u32>]>;
+
+/// A step of a dialect's historic first fit: `word` goes to the first address in `region` that keeps
+/// the rules, and at which some more addresses are free.
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub(crate) word: WordId,
+    pub(crate) region: Region,
+    /// Those addresses, as distances from the word.
+    pub(crate) spare: Vec<i64>,
+}
+
+/// A second ROM, whose words have fixed addresses and may name those of the store.
+pub(crate) struct DispatchRom {
+    pub(crate) width: u32,
+    pub(crate) words: Vec<(Address, Word)>,
 }
 
 /// What one source line demands of the addresses.
@@ -100,10 +130,38 @@ pub struct Program {
     pub(crate) demands: Vec<Demand>,
     /// What the unused addresses hold, if not all zeros.
     pub(crate) fill: Option<Content>,
-    pub(crate) parities: Vec<Parity>,
+    pub(crate) dialect: Dialect,
+    /// The order in which the dialect's own assembler places all words; empty if there is none.
+    pub(crate) claims: Vec<Claim>,
+    pub(crate) dispatch: Option<DispatchRom>,
 }
 
 impl Program {
+    /// A program with no fill word, no historic order and no dispatch ROM.
+    pub(crate) fn new(
+        dialect: Dialect,
+        store: u32,
+        width: u32,
+        words: Vec<Word>,
+        demands: Vec<Demand>,
+    ) -> Self {
+        Self {
+            store,
+            width,
+            words,
+            demands,
+            fill: None,
+            dialect,
+            claims: Vec::new(),
+            dispatch: None,
+        }
+    }
+
+    /// The bits of a word of the dispatch ROM, if the program has one.
+    pub fn dispatch_width(&self) -> Option<usize> {
+        self.dispatch.as_ref().map(|rom| rom.width as usize)
+    }
+
     /// The number of addresses in the store.
     pub fn store_size(&self) -> usize {
         self.store as usize
@@ -197,6 +255,16 @@ impl Rule {
                 Address(*range.start()),
                 Address(*range.end())
             ),
+            Self::Within { word, region } => {
+                let range = |range: &RangeInclusive<u32>| {
+                    format!("{} to {}", Address(*range.start()), Address(*range.end()))
+                };
+                format!(
+                    "{} must be in {}",
+                    name(word),
+                    region.iter().map(range).collect::<Vec<_>>().join(" or ")
+                )
+            }
         }
     }
 }

@@ -29,6 +29,11 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// The empty span at this one's end.
+    pub(crate) fn end(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+
     /// From the start of this span to the end of `last`, if that follows it in the same file.
     pub(crate) fn to(self, last: Self) -> Self {
         if last.file == self.file && last.end > self.end {

@@ -31,6 +31,12 @@ struct Args {
     /// A Python that has OR-Tools; without it, CP-SAT's columns stay empty
     #[arg(long)]
     python: Option<PathBuf>,
+    /// A checkout of KS10FPGA/KS10FPGA; without it, its row is left out
+    #[arg(long)]
+    ks10: Option<PathBuf>,
+    /// A checkout of PDP-10/microcode; without it, its row is left out
+    #[arg(long)]
+    kl10: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -42,6 +48,7 @@ enum Part {
     LargeAtpg,
     Faultsim,
     Placement,
+    Dec,
     Jobshop,
     Examples,
 }
@@ -53,6 +60,7 @@ fn main() {
         [Part::LargeAtpg] => atpg::run_large(&args),
         [Part::Faultsim] => faultsim::run(&args),
         [Part::Placement] => placement::run(&args),
+        [Part::Dec] => placement::run_dec(&args),
         [Part::Jobshop] => solver::run_jobshop(&args),
         [Part::Examples] => solver::run_examples(&args),
         [] => Part::value_variants().iter().for_each(run_alone),

@@ -5,6 +5,7 @@ use std::fs;
 use crate::Args;
 use crate::measure::{cost_of, geometric_mean, header, ratio, row, sixfold, time};
 use crate::peers::cp_sat;
+use crate::support::historic::{KL10, KS10};
 
 pub fn run(args: &Args) {
     header(&["source", "time", "peak memory", "CP-SAT", "speed-up"]);
@@ -31,5 +32,28 @@ pub fn run(args: &Args) {
     if !speed_ups.is_empty() {
         row(["geometric mean", "", "", "", &ratio(geometric_mean(speed_ups.into_iter()))]
             .map(str::to_owned));
+    }
+}
+
+pub fn run_dec(args: &Args) {
+    header(&["source", "in DEC's order", "by the solver alone"]);
+    let folder = tempfile::tempdir().unwrap();
+    for (name, build, checkout) in
+        [("KS10 v130", KS10, &args.ks10), ("KL10 v442", KL10, &args.kl10)]
+    {
+        let Some(checkout) = checkout else { continue };
+        let times = ["", " --no-historic-order"].map(|option| {
+            let mut command =
+                sixfold(&format!("microcode build -o rom.mem --listing rom.lst{option}"));
+            time(
+                cost_of(
+                    command
+                        .args(build.paths(&checkout.canonicalize().unwrap()))
+                        .current_dir(&folder),
+                )
+                .seconds,
+            )
+        });
+        row([name.to_owned()].into_iter().chain(times));
     }
 }

@@ -1,5 +1,6 @@
 //! What the tests and the benchmark share.
 
+pub mod historic;
 pub mod naive;
 pub mod serial;
 

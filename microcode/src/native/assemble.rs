@@ -13,6 +13,7 @@ use super::word::{Setting, WordDraft};
 use crate::encode::{Field, Patch};
 use crate::expression::{Expression, Operator, Step};
 use crate::program::{Content, Demand, Origin, Program, Rule, Word, WordId};
+use crate::read::Dialect;
 use crate::source::{Diagnostic, Span};
 
 const DEFAULT_STORE: u32 = 256;
@@ -69,7 +70,11 @@ pub(super) fn assemble(
     let fill = draft.fill.get().map(|word| assembler.fill(word)).transpose()?;
     let width = width(&draft)?;
     let parities = draft.parity.0.take().map(|((_, parity), _)| parity).into_iter().collect();
-    Ok((Program { store, width, words, demands, fill, parities }, warnings))
+    let mut program =
+        Program { fill, ..Program::new(Dialect::Native, store, width, words, demands) };
+    let contents = program.words.iter_mut().map(|word| &mut word.content).chain(&mut program.fill);
+    contents.for_each(|content| content.parities.clone_from(&parities));
+    Ok((program, warnings))
 }
 
 fn width(draft: &Draft) -> Result<u32, Diagnostic> {

@@ -298,7 +298,7 @@ impl<'t> Arguments<'_, 't> {
             return self.fail(format!("a parity field has one bit, but this one has {width}"));
         }
         self.draft.parity.set(
-            (place, Parity { bit, is_odd: sense.is("odd") }),
+            (place, Parity::Bit { bit, is_odd: sense.is("odd") }),
             self.origin.span,
             "the parity field",
         )

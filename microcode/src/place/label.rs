@@ -6,8 +6,8 @@
 //!
 //! Learning settles the conflicts within a page. But to learn that a page was dealt too much is as
 //! hard as a pigeonhole proof, so the search runs in rounds. After each, the page with most conflicts
-//! is dealt anew, and a cluster that found no gap is dealt a page like the large ones. Everything
-//! else goes back to where it was.
+//! is dealt anew, and a cluster that found no gap is dealt a page like the large ones and has the first
+//! pick of the gaps. Everything else goes back to where it was.
 
 use std::cmp::Reverse;
 
@@ -79,7 +79,10 @@ struct Labeller<'a> {
     last: Option<(GroupId, usize)>,
     /// The groups of the page that is being labelled.
     focus: Vec<GroupId>,
-    /// The clusters before these have been dealt, and placed.
+    /// The clusters in the order in which they pick gaps, and those that have found none this round.
+    queue: Vec<usize>,
+    crowded_out: Vec<usize>,
+    /// The clusters before this one have been dealt, and those before this place in the queue placed.
     next_to_deal: usize,
     next_to_place: usize,
     has_failed: bool,
@@ -102,6 +105,8 @@ impl<'a> Labeller<'a> {
             weights: vec![1; problem.groups.len()],
             last: None,
             focus: Vec::new(),
+            queue: (0..problem.clusters.len()).collect(),
+            crowded_out: Vec::new(),
             next_to_deal: 0,
             next_to_place: 0,
             has_failed: false,
@@ -118,6 +123,8 @@ impl<'a> Labeller<'a> {
         for standing in &mut self.standings {
             standing.page.take_if(|page| [worst, other].contains(page));
         }
+        self.queue.sort_by_key(|cluster| !self.crowded_out.contains(cluster));
+        self.crowded_out.clear();
         self.has_failed = true;
     }
 
@@ -244,15 +251,16 @@ impl Brancher for Labeller<'_> {
             return Some(self.place(group, state));
         }
         loop {
-            let cluster = problem.clusters.get(self.next_to_place)?;
-            let open = cluster
+            let cluster = *self.queue.get(self.next_to_place)?;
+            let open = problem.clusters[cluster]
                 .groups
                 .iter()
                 .copied()
                 .filter(|group| state.value(problem.groups[group.0].base).is_none());
             if let Some(group) = open.min_by_key(|group| state.size(problem.groups[group.0].base)) {
                 if self.board.bases(group, state).next().is_none() {
-                    self.standings[self.next_to_place].is_dealt = true;
+                    self.standings[cluster].is_dealt = true;
+                    self.crowded_out.push(cluster);
                 }
                 return Some(self.place(group, state));
             }

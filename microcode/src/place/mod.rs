@@ -7,6 +7,7 @@
 mod board;
 mod conflict;
 mod count;
+mod historic;
 mod keep;
 mod label;
 mod problem;
@@ -27,13 +28,20 @@ pub struct PlaceOptions<'a> {
     pub backtrack_limit: u64,
     /// An earlier map, from which as few words as possible should move.
     pub keep: Option<&'a Map>,
+    /// Whether the first choice is the order of the dialect's own assembler, if it has one.
+    pub historic_order: bool,
     /// The search gives up soon after this returns true.
     pub should_stop: &'a dyn Fn() -> bool,
 }
 
 impl Default for PlaceOptions<'_> {
     fn default() -> Self {
-        Self { backtrack_limit: 1_000_000, keep: None, should_stop: &|| false }
+        Self {
+            backtrack_limit: 1_000_000,
+            keep: None,
+            historic_order: true,
+            should_stop: &|| false,
+        }
     }
 }
 
@@ -72,7 +80,9 @@ impl Program {
         }
         let placed = match options.keep.and_then(|old| keep::place(self, old, options)) {
             Some(placed) => placed,
-            None => match search(self, &demands, options.backtrack_limit, options) {
+            None => match historic::place(self, &demands, options)
+                .map_or_else(|| search(self, &demands, options.backtrack_limit, options), Ok)
+            {
                 Ok(placement) => Placed { placement, moves_fewest: options.keep.is_none() },
                 Err(Outcome::Impossible) => {
                     return Err(PlaceError::Impossible(conflict::explain(self, options)));

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use petgraph::unionfind::UnionFind;
-use sixfold_solver::fd::{IntVar, Model, Solution};
+use sixfold_solver::fd::{IntVar, Model, Solution, among};
 
 use super::room::{Room, Vacant};
-use crate::program::{Address, Demand, Placement, Program, Rule, WordId};
+use crate::program::{Address, Demand, Placement, Program, Region, Rule, WordId};
 
 /// The rules with branches taken apart.
 #[derive(Default)]
@@ -17,6 +17,7 @@ pub(super) struct Rules {
     pub(super) ties: Vec<([WordId; 2], u32)>,
     /// A word, a base, and how far the word is past the base.
     pub(super) offsets: Vec<(WordId, WordId, i64)>,
+    pub(super) regions: Vec<(WordId, Region)>,
     pub(super) reserved: Vec<bool>,
 }
 
@@ -40,6 +41,7 @@ impl Rules {
                         rules.ties.push(([from, target], shared));
                     }
                 }
+                Rule::Within { word, ref region } => rules.regions.push((word, region.clone())),
                 Rule::Reserve(_) => {}
             }
         }
@@ -108,6 +110,7 @@ impl Problem {
             .chain(rules.ties.iter().flat_map(|&(words, _)| words));
         mentioned
             .chain(rules.offsets.iter().map(|&(word, ..)| word))
+            .chain(rules.regions.iter().map(|&(word, _)| word))
             .for_each(|word| is_wanted[word.index()] = true);
 
         let page_bits = page_bits(&rules, program.address_mask());
@@ -125,6 +128,12 @@ impl Problem {
                 problem.homes[word.index()] = Some((GroupId(problem.groups.len()), distance))
             });
             problem.groups.push(Group { base, members, bits: Vec::new(), ties: Vec::new() });
+        }
+        for (word, region) in &rules.regions {
+            model.require(among(
+                problem.address(*word)?,
+                region.iter().cloned().flatten().map(i64::from),
+            ));
         }
         problem.post_bits(&rules, &mut model)?;
         problem.post_ties(&rules, &mut model)?;

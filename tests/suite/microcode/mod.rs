@@ -1,8 +1,11 @@
 //! The microcode assembler.
 
 mod commands;
+mod dec;
+mod historic;
 mod images;
 mod language;
+mod mal;
 mod oracle;
 mod placement;
 mod planted;
