@@ -10,7 +10,7 @@ use crate::patterns::Contents;
 use crate::progress::Watch;
 use crate::report::Run;
 use crate::status::Status;
-use crate::{machine, netlist, patterns, report, search, selection};
+use crate::{machine, netlist, patterns, report, search, selection, tester};
 
 /// Generate tests, and prove the faults that have none redundant
 #[derive(clap::Args)]
@@ -41,6 +41,8 @@ pub struct Args {
     /// The seed of the random choices
     #[arg(long, value_name = "N", default_value_t = sixfold_circuits::Options::default().seed)]
     seed: u64,
+    #[command(flatten)]
+    tester: tester::Args,
     #[command(flatten)]
     search: search::Args,
     #[command(flatten)]
@@ -73,15 +75,19 @@ enum Fill {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (watch, simd) = (Watch::new(args.search.time_limit), args.machine.simd());
-    let inputs = [&args.netlist.path]
-        .into_iter()
+    let inputs = args
+        .netlist
+        .paths()
         .chain(&args.top_up)
         .chain(args.selection.paths())
         .chain(args.report.inputs());
-    let outputs = Outputs::check(args.output.iter().chain(args.report.outputs()), inputs)?;
+    let outputs = Outputs::check(
+        args.output.iter().chain(args.report.outputs().chain(&args.tester.testbench)),
+        inputs,
+    )?;
     args.machine.start_threads()?;
     let (mut circuit, name, reporter) =
-        (args.netlist.load()?, args.netlist.name(), args.report.prepare()?);
+        (args.tester.circuit(args.netlist.read()?)?, args.netlist.name(), args.report.prepare()?);
     args.selection.apply(&mut circuit)?;
     let mut given = Patterns::new(circuit.netlist().inputs().len());
     let contents = match &args.top_up {
@@ -113,6 +119,7 @@ pub fn run(args: &Args) -> Result<Status> {
             patterns::write(out, &name, &circuit, &tests.patterns, responses.as_ref())
         })?;
     }
+    args.tester.write_testbench(&circuit, &tests.patterns, simd)?;
     let run = Run {
         name: &name,
         circuit: &circuit,

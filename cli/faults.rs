@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    Outputs::check([&args.output], [&args.netlist.path])?;
+    Outputs::check([&args.output], args.netlist.paths())?;
     let circuit = args.netlist.load()?;
     let faults = circuit.faults();
     files::write(&args.output, |out| {

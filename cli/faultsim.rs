@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sixfold_circuits::{Grader, classify};
+use sixfold_circuits::{Grader, Patterns, classify};
 
 use crate::files::Outputs;
 use crate::progress::Watch;
 use crate::report::Run;
 use crate::status::Status;
-use crate::{machine, netlist, patterns, report, search, selection};
+use crate::{machine, netlist, patterns, report, search, selection, tester};
 
 /// Grade given patterns, and check their responses
 #[derive(clap::Args)]
@@ -25,6 +25,8 @@ pub struct Args {
     #[arg(long)]
     classify: bool,
     #[command(flatten)]
+    tester: tester::Args,
+    #[command(flatten)]
     search: search::Args,
     #[command(flatten)]
     selection: selection::Args,
@@ -36,20 +38,25 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (watch, simd) = (Watch::new(args.search.time_limit), args.machine.simd());
-    let inputs = [&args.netlist.path, &args.patterns]
-        .into_iter()
+    let inputs = args
+        .netlist
+        .paths()
+        .chain([&args.patterns])
         .chain(args.selection.paths())
         .chain(args.report.inputs());
-    let outputs = Outputs::check(args.report.outputs(), inputs)?;
+    let outputs = Outputs::check(args.report.outputs().chain(&args.tester.testbench), inputs)?;
     args.machine.start_threads()?;
     let (mut circuit, name, reporter) =
-        (args.netlist.load()?, args.netlist.name(), args.report.prepare()?);
+        (args.tester.circuit(args.netlist.read()?)?, args.netlist.name(), args.report.prepare()?);
     args.selection.apply(&mut circuit)?;
 
     let (mut grader, mut graded) = (Grader::new(&circuit, simd), 0);
+    let mut kept =
+        args.tester.testbench.as_ref().map(|_| Patterns::new(circuit.netlist().inputs().len()));
     let contents = patterns::read(&args.patterns, &circuit, simd, |batch| {
         grader.grade(batch);
         graded += batch.len();
+        kept.iter_mut().for_each(|kept| kept.append(batch));
         watch.show("patterns simulated", graded, None);
     })?;
     let mut coverage = grader.finish();
@@ -58,6 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     watch.clear();
 
+    kept.map(|patterns| args.tester.write_testbench(&circuit, &patterns, simd)).transpose()?;
     let run = Run {
         name: &name,
         circuit: &circuit,

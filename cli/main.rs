@@ -1,6 +1,7 @@
 //! The `sixfold` command: arguments, files and messages around the libraries.
 
 mod atpg;
+mod convert;
 mod diagnostics;
 mod explain;
 mod faults;
@@ -14,8 +15,10 @@ mod progress;
 mod report;
 mod search;
 mod selection;
+mod sim;
 mod status;
 mod testability;
+mod tester;
 
 use std::process::ExitCode;
 
@@ -38,6 +41,8 @@ enum Command {
     Explain(explain::Args),
     Faults(faults::Args),
     Testability(testability::Args),
+    Sim(sim::Args),
+    Convert(convert::Args),
     /// Place microcode and write its ROM
     #[command(subcommand)]
     Microcode(microcode::Command),
@@ -49,6 +54,8 @@ fn main() -> ExitCode {
         Command::Faultsim(args) => faultsim::run(&args),
         Command::Microcode(command) => microcode::run(&command),
         Command::Explain(args) => explain::run(&args),
+        Command::Sim(args) => sim::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Faults(args) => faults::run(&args),
         Command::Testability(args) => testability::run(&args),
     };

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use sixfold_circuits::{Circuit, Grader, PatternBatch, PatternReader, Patterns, Simd};
 
 use crate::diagnostics::{self, Message, Source};
@@ -47,6 +47,26 @@ impl Contents {
     }
 }
 
+fn check_holds(batch: &PatternBatch, path: &Path, circuit: &Circuit) -> Result<()> {
+    let netlist = circuit.netlist();
+    for &(column, held) in &circuit.constraints().holds {
+        if let Some(pattern) = batch
+            .patterns
+            .ids()
+            .find(|&own| batch.patterns.row(own).nth(column) == Some(Some(!held)))
+        {
+            let (line, name) =
+                (batch.lines[pattern.index()], netlist.name(netlist.inputs()[column]));
+            bail!(
+                "{}:{line}: this pattern breaks --hold {name}={}",
+                path.display(),
+                u8::from(held)
+            );
+        }
+    }
+    Ok(())
+}
+
 pub fn read(
     path: &Path,
     circuit: &Circuit,
@@ -56,8 +76,10 @@ pub fn read(
     let (mut reader, mut contents) = (PatternReader::new(circuit.netlist()), Contents::default());
     let mut take = |reader: &mut PatternReader<'_>| {
         let batch = reader.take();
+        check_holds(&batch, path, circuit)?;
         contents.add(&batch, path, circuit, simd);
         visit(&batch.patterns);
+        anyhow::Ok(())
     };
     files::for_each_line(path, |text, first_line| {
         let source = Source { path, text, first_line };
@@ -66,11 +88,11 @@ pub fn read(
             .map_err(|error| Message::from_diagnostic(source, &error).into_error())?;
         warning.inspect(|warning| Message::from_diagnostic(source, warning).warn());
         if reader.waiting() == BATCH {
-            take(&mut reader);
+            take(&mut reader)?;
         }
         Ok(())
     })?;
-    take(&mut reader);
+    take(&mut reader)?;
     if contents.patterns == 0 {
         diagnostics::warn(&format!("{} holds no patterns", path.display()));
     }

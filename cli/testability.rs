@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    Outputs::check([&args.output], [&args.netlist.path])?;
+    Outputs::check([&args.output], args.netlist.paths())?;
     let circuit = args.netlist.load()?;
     let (netlist, testability) = (circuit.netlist(), Testability::new(&circuit));
     files::write(&args.output, |out| {

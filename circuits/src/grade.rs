@@ -13,6 +13,7 @@ use crate::sim::{Simd, Simulator};
 pub struct Grader<'a> {
     simulator: Simulator<'a>,
     width: usize,
+    masks: &'a [usize],
     undetected: Vec<Target>,
     coverage: Coverage,
     graded: usize,
@@ -36,6 +37,7 @@ impl<'a> Grader<'a> {
         Self {
             simulator: Simulator::new(&circuit.graph, simd),
             width: circuit.netlist().inputs().len(),
+            masks: &circuit.constraints().masks,
             undetected: circuit.targets.clone(),
             coverage: Coverage::new(circuit),
             graded: 0,
@@ -61,7 +63,9 @@ impl<'a> Grader<'a> {
     /// The good circuit's response to each pattern.
     pub fn responses(&self, patterns: &Patterns) -> Patterns {
         self.check_width(patterns);
-        self.simulator.responses(patterns)
+        let mut responses = self.simulator.responses(patterns);
+        self.masks.iter().for_each(|&column| responses.set_column(column, None));
+        responses
     }
 
     /// The patterns whose `expected` response is wrong. An X on either side matches anything.

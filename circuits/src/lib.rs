@@ -20,6 +20,7 @@
 
 mod atpg;
 mod circuit;
+mod constraints;
 mod coverage;
 mod demons;
 mod diagnostic;
@@ -37,13 +38,14 @@ mod testability;
 
 pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, top_up};
 pub use circuit::Circuit;
+pub use constraints::Constraints;
 pub use coverage::{Coverage, Share, Tally, Verdict};
 pub use diagnostic::Diagnostic;
 pub use explain::{Clash, Demand, Explanation, PathStep, Six, Test};
 pub use faults::{ClassId, FaultId, Faults};
 pub use grade::{Grader, Mismatch};
 pub use monitor::{Monitor, Stage};
-pub use netlist::{NetId, Netlist};
+pub use netlist::{Library, NetId, Netlist, Omissions, ReadOptions, Testbench};
 pub use patterns::{PatternBatch, PatternId, PatternReader, Patterns};
 pub use sim::Simd;
 pub use testability::{Measures, Testability};

@@ -34,7 +34,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let outputs = Outputs::check(args.dot.iter().chain(&args.cnf), [&args.netlist.path])?;
+    let outputs = Outputs::check(args.dot.iter().chain(&args.cnf), args.netlist.paths())?;
     let (circuit, name) = (args.netlist.load()?, args.fault.join(" "));
     let source = Source::new(Path::new("FAULT"), &name);
     let [fault] = circuit

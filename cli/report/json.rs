@@ -92,6 +92,16 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         "excluded",
         Excluded { collapsed: report.collapsed.excluded, uncollapsed: report.uncollapsed.excluded },
     )?;
+    if let Some(omissions) = report.run.circuit.netlist().omissions() {
+        members.value("outside_model", omissions.faults)?;
+        members.value("ignored_cells", &omissions.ignored)?;
+        members.value("cut_cells", &omissions.cut)?;
+    }
+    for (label, names) in
+        report.caveats().into_iter().filter(|(label, _)| ["held", "masked"].contains(label))
+    {
+        members.value(label, names)?;
+    }
     members.value("classified", report.run.is_classified)?;
     members.list(
         "gates",

@@ -102,6 +102,9 @@ fn cases(report: &Report<'_>) -> Vec<Case> {
 
 fn properties(report: &Report<'_>) -> Vec<(String, String)> {
     let mut properties = vec![("patterns".to_owned(), report.run.patterns.to_string())];
+    properties.extend(
+        report.caveats().into_iter().map(|(label, caveat)| (label.replace(' ', "_"), caveat)),
+    );
     for (name, share) in [
         ("fault_coverage", report.collapsed.fault_coverage()),
         ("test_coverage", report.collapsed.test_coverage()),

@@ -32,6 +32,9 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (test, fault, patterns) =
         (tally.test_coverage(), tally.fault_coverage(), report.pattern_count());
     writeln!(out, "**{test}** test coverage and **{fault}** fault coverage, with {patterns}.\n")?;
+    for (label, caveat) in report.caveats() {
+        writeln!(out, "{label}: {}\n", literal(&caveat))?;
+    }
     for gate in &report.gates {
         writeln!(
             out,

@@ -75,6 +75,46 @@ impl<'a> Report<'a> {
         )
     }
 
+    /// What the figures leave out or take for granted, each with a label.
+    pub fn caveats(&self) -> Vec<(&'static str, String)> {
+        let (netlist, constraints) = (self.run.circuit.netlist(), self.run.circuit.constraints());
+        let cells = |counts: &BTreeMap<String, usize>| {
+            counts
+                .iter()
+                .map(|(cell, count)| format!("{count} {cell}"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let mut caveats = Vec::new();
+        if let Some(omissions) = netlist.omissions() {
+            let faults = omissions.faults;
+            caveats.extend((faults > 0).then(|| {
+                (
+                    "outside model",
+                    format!("{faults} faults on clocks, sets, resets and their logic"),
+                )
+            }));
+            caveats.extend([
+                ("ignored cells", cells(&omissions.ignored)),
+                ("cut cells", cells(&omissions.cut)),
+            ]);
+        }
+        let holds = constraints.holds.iter().map(|&(column, value)| {
+            format!("{}={}", netlist.name(netlist.inputs()[column]), u8::from(value))
+        });
+        let masks = constraints
+            .masks
+            .iter()
+            .filter_map(|&column| netlist.outputs().nth(column))
+            .map(|net| netlist.name(net));
+        caveats.extend([
+            ("held", holds.collect::<Vec<_>>().join(", ")),
+            ("masked", masks.collect::<Vec<_>>().join(", ")),
+        ]);
+        caveats.retain(|(_, text)| !text.is_empty());
+        caveats
+    }
+
     pub fn verdict(&self, fault: FaultId) -> Verdict {
         self.run.coverage.verdict(self.run.circuit.faults().class_of(fault))
     }
@@ -117,7 +157,7 @@ impl<'a> Report<'a> {
 
     /// What comes before the last `.` or `/` in the name of the gate that has the fault.
     pub fn module_of(&self, fault: FaultId) -> &'a str {
-        let name = self.run.circuit.netlist().name(self.run.circuit.owner(fault));
+        let name = self.run.circuit.owner_name(fault);
         name.rsplit_once(['.', '/'])
             .map(|(module, _)| module)
             .filter(|module| !module.is_empty())

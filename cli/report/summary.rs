@@ -29,6 +29,7 @@ pub fn text(report: &Report<'_>) -> String {
             text += &line(name, count);
         }
     }
+    text.extend(report.caveats().into_iter().map(|(label, caveat)| line(label, caveat)));
     text += &line("fault coverage", tally.fault_coverage());
     text += &line("test coverage", tally.test_coverage());
     text += &match run.given.patterns {

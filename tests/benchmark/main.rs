@@ -1,6 +1,7 @@
 //! The benchmark. It prints the tables of docs/performance.md, with each peer timed side by side.
 
 mod atpg;
+mod cells;
 mod faultsim;
 mod measure;
 mod peers;
@@ -47,6 +48,7 @@ enum Part {
     Atpg,
     LargeAtpg,
     Faultsim,
+    Cells,
     Placement,
     Dec,
     Jobshop,
@@ -60,6 +62,7 @@ fn main() {
         [Part::LargeAtpg] => atpg::run_large(&args),
         [Part::Faultsim] => faultsim::run(&args),
         [Part::Placement] => placement::run(&args),
+        [Part::Cells] => cells::run(&args),
         [Part::Dec] => placement::run_dec(&args),
         [Part::Jobshop] => solver::run_jobshop(&args),
         [Part::Examples] => solver::run_examples(&args),

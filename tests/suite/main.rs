@@ -2,6 +2,8 @@
 
 mod atpg;
 mod bench_format;
+mod cells;
+mod chip_flow;
 mod compaction;
 mod corpus;
 mod explain;

@@ -45,7 +45,7 @@ const MOST_BEST_WORK: u64 = 300_000_000;
 pub struct TestSet {
     /// The patterns.
     pub patterns: Patterns,
-    /// Each fault is detected, redundant or aborted.
+    /// Each fault is detected, redundant, blocked or aborted.
     pub coverage: Coverage,
     /// With [`Effort::Best`], classes of which no two share a test. That is proved, so a set that
     /// detects them has at least as many patterns.
@@ -78,8 +78,13 @@ pub fn top_up(
     let context = &mut Context::new(circuit, options, monitor);
     let campaign = Campaign::run(context, grader.coverage().undetected(circuit));
     let (added, independent) = context.small_set(&campaign, options.effort);
-    grader.grade(&added);
-    patterns.append(&added);
+    let fixed = circuit.constraints().fixed_columns(circuit.netlist());
+    let append = |mut added: Patterns, patterns: &mut Patterns, grader: &mut Grader<'_>| {
+        fixed.iter().for_each(|&(column, value)| added.set_column(column, Some(value)));
+        grader.grade(&added);
+        patterns.append(&added);
+    };
+    append(added, &mut patterns, &mut grader);
 
     let mut short_of_detections = 0;
     if options.detections.get() > 1 {
@@ -92,8 +97,7 @@ pub fn top_up(
             circuit.targets.iter().copied().filter(is_detected).collect(),
             &patterns,
         );
-        grader.grade(&more);
-        patterns.append(&more);
+        append(more, &mut patterns, &mut grader);
     }
 
     let mut coverage = grader.finish();
@@ -108,6 +112,7 @@ pub fn top_up(
             *graded = if searched == Verdict::Redundant { searched } else { Verdict::Aborted };
         }
     }
+    find_blocked(circuit, &mut coverage, options, monitor);
     let independent =
         independent.map(|targets| targets.iter().map(|target| target.class).collect());
     TestSet { patterns, coverage, independent, short_of_detections }
@@ -127,6 +132,26 @@ pub fn classify(
         campaign.verdicts().filter(|(_, verdict)| !matches!(verdict, Verdict::Detected(_)))
     {
         coverage.verdicts[class] = verdict;
+    }
+    find_blocked(circuit, coverage, options, monitor);
+}
+
+/// A fault that has no test under the constraints is redundant only if it is proved to have none
+/// without them.
+fn find_blocked(
+    circuit: &Circuit,
+    coverage: &mut Coverage,
+    options: &Options,
+    monitor: &dyn Monitor,
+) {
+    if circuit.constraints().is_empty() {
+        return;
+    }
+    let mut free = circuit.unconstrained();
+    free.retain(|class| coverage.verdicts[class] == Verdict::Redundant);
+    let campaign = Campaign::run(&mut Context::new(&free, options, monitor), free.targets.clone());
+    for (class, _) in campaign.verdicts().filter(|&(_, verdict)| verdict != Verdict::Redundant) {
+        coverage.verdicts[class] = Verdict::Blocked;
     }
 }
 

@@ -12,12 +12,18 @@ pub(super) fn classes(netlist: &Netlist, lines: &Lines) -> (Vec<ClassId>, Vec<Fa
     let faults = (0..2 * lines.all.len()).map(FaultId::new);
     let mut roots: Vec<FaultId> = faults.clone().collect();
     for &gate in netlist.order().iter().rev() {
+        let Some(stem) = lines.of_net[gate] else { continue };
+        for (branch, value) in
+            lines.only_branch[gate].into_iter().flat_map(|branch| [(branch, false), (branch, true)])
+        {
+            roots[stem.stuck_at(value)] = roots[branch.stuck_at(value)];
+        }
         let Driver::Gate(kind) = netlist.driver(gate) else { continue };
         for value in [false, true] {
             let Some(forced) = kind.forced_by(value) else { continue };
-            let root = roots[lines.of_net[gate].stuck_at(forced)];
-            for pin in netlist.pins_of(gate) {
-                roots[lines.of_pin[pin].stuck_at(value)] = root;
+            let root = roots[stem.stuck_at(forced)];
+            for line in netlist.pins_of(gate).filter_map(|pin| lines.of_pin[pin]) {
+                roots[line.stuck_at(value)] = root;
             }
         }
     }

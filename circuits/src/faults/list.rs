@@ -7,11 +7,15 @@ use crate::circuit::Circuit;
 use crate::diagnostic::{Diagnostic, quote, span_of};
 use crate::netlist::NetId;
 
+const LISTING: &str = "`sixfold faults NETLIST --uncollapsed` lists every fault";
+
 impl Circuit {
     /// The faults that a list names, in its order. An unknown name is an error.
     pub fn read_faults(&self, text: &str) -> Result<Vec<FaultId>, Diagnostic> {
+        let lines = (0..self.faults().lines.all.len()).map(LineId::new);
+        let labels = lines.filter_map(|line| Some((self.label(line)?, line))).collect();
         let (finder, mut faults) =
-            (Finder { circuit: self, nets: self.netlist().by_name(), text }, Vec::new());
+            (Finder { circuit: self, nets: self.netlist().by_name(), labels, text }, Vec::new());
         for line in text.lines() {
             let comment = line
                 .match_indices('#')
@@ -36,6 +40,8 @@ impl Circuit {
 struct Finder<'a> {
     circuit: &'a Circuit,
     nets: FxHashMap<&'a str, NetId>,
+    /// The cells' pins and the ports, if the netlist has those.
+    labels: FxHashMap<&'a str, LineId>,
     text: &'a str,
 }
 
@@ -61,6 +67,17 @@ impl Finder<'_> {
 
     fn line(&self, site: &str) -> Result<LineId, Diagnostic> {
         let (netlist, faults) = (self.circuit.netlist(), self.circuit.faults());
+        if netlist.mapping.is_some() {
+            let line = self
+                .labels
+                .get(site)
+                .copied()
+                .or_else(|| faults.lines.of_net[*self.nets.get(site)?]);
+            let error = || {
+                self.error(site, format!("the fault model has no pin, port or net {}", quote(site)))
+            };
+            return line.ok_or_else(|| error().help(LISTING));
+        }
         let splits = site
             .match_indices("->")
             .map(|(at, _)| (site[..at].trim_end(), site[at + 2..].trim_start()));
@@ -70,7 +87,8 @@ impl Finder<'_> {
             .or(splits.clone().next())
             .filter(|_| !self.nets.contains_key(site))
         else {
-            return self.net(site).map(|net| faults.lines.of_net[net]);
+            return faults.lines.of_net[self.net(site)?]
+                .ok_or_else(|| self.error(site, "this net has no faults".into()));
         };
         let net = self.net(source)?;
         let numbered = reader.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
@@ -86,15 +104,14 @@ impl Finder<'_> {
         } else {
             netlist.pins_of(self.net(name)?).filter(|&pin| netlist.pin(pin).net == net).nth(nth)
         };
-        pin.map(|pin| faults.lines.of_pin[pin]).ok_or_else(|| {
+        pin.and_then(|pin| faults.lines.of_pin[pin]).ok_or_else(|| {
             self.error(site, format!("{} does not read {}", quote(reader), quote(source)))
         })
     }
 
     fn net(&self, name: &str) -> Result<NetId, Diagnostic> {
         self.nets.get(name).copied().ok_or_else(|| {
-            self.error(name, format!("the netlist has no net {}", quote(name)))
-                .help("`sixfold faults NETLIST --uncollapsed` lists every fault")
+            self.error(name, format!("the netlist has no net {}", quote(name))).help(LISTING)
         })
     }
 

@@ -1,7 +1,7 @@
 //! The stuck-at fault list.
 //!
 //! Each net is a *stem* line. A net with two or more readers has a *branch* line for each reader as
-//! well. Every line has two faults, stuck at 0 and stuck at 1.
+//! well. In a netlist of cells, the lines are the cells' pins and the ports instead. Every line has two faults, stuck at 0 and stuck at 1.
 
 mod collapse;
 mod list;
@@ -49,9 +49,11 @@ pub(crate) enum Line {
 /// The lines of a netlist: each stem, followed by its branches.
 struct Lines {
     all: Vec<Line>,
-    of_net: Vec<LineId>,
+    of_net: Vec<Option<LineId>>,
     /// The line that arrives at a pin: its branch, or the stem if it is the only reader.
-    of_pin: Vec<LineId>,
+    of_pin: Vec<Option<LineId>>,
+    /// By net: the branch of its only reader, if that is a line of its own.
+    only_branch: Vec<Option<LineId>>,
 }
 
 impl Lines {
@@ -59,19 +61,32 @@ impl Lines {
         let reads = netlist.pins().map(|pin| (netlist.pin(pin).net.index(), pin));
         let readers = Lists::new(netlist.nets().len(), reads);
         let mut all = Vec::with_capacity(netlist.nets().len() + netlist.pins().len());
-        let mut of_pin = vec![LineId::new(0); netlist.pins().len()];
-        let of_net = netlist.nets().map(|net| {
-            let (stem, readers) = (LineId::new(all.len()), readers.of(net.index()));
-            all.push(Line::Stem(net));
+        let (mut of_net, mut only_branch) = (Vec::new(), Vec::new());
+        let (mut of_pin, mapping) = (vec![None; netlist.pins().len()], netlist.mapping.as_deref());
+        let mut add = |line| {
+            all.push(line);
+            LineId::new(all.len() - 1)
+        };
+        for net in netlist.nets() {
+            let stem = mapping
+                .is_none_or(|mapping| mapping.stems[net].is_some())
+                .then(|| add(Line::Stem(net)));
+            let readers = readers.of(net.index());
             for &pin in readers {
-                if readers.len() > 1 {
-                    all.push(Line::Branch(pin));
-                }
-                of_pin[pin] = LineId::new(all.len() - 1);
+                of_pin[pin] = match mapping {
+                    None if readers.len() == 1 => stem,
+                    Some(mapping) if mapping.branches[pin].is_none() => None,
+                    _ => Some(add(Line::Branch(pin))),
+                };
             }
-            stem
-        });
-        Self { of_net: of_net.collect(), all, of_pin }
+            of_net.push(stem);
+            only_branch.push(if let &[pin] = readers {
+                of_pin[pin].filter(|&line| Some(line) != stem)
+            } else {
+                None
+            });
+        }
+        Self { all, of_net, of_pin, only_branch }
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! A stem is `net`. A branch is `net->gate`, where a gate or flop goes by the net that it drives,
 //! and `net->net_PO` at an output. If a gate reads a net twice, the second branch is `net->gate(2)`.
+//!
+//! In a netlist of cells, a line is a port or `instance/pin`.
 
 use std::fmt::{self, Display};
 
@@ -18,6 +20,22 @@ impl Circuit {
     /// The name of the line that a fault sits on, such as `a->g`.
     pub fn site_name(&self, fault: FaultId) -> impl Display {
         Name { circuit: self, fault, with_value: false }
+    }
+
+    /// The name of the gate or the instance that has the faulty pin.
+    pub fn owner_name(&self, fault: FaultId) -> &str {
+        match self.label(fault.line()) {
+            Some(label) => label.rsplit_once('/').map_or(label, |(instance, _)| instance),
+            None => self.netlist().name(self.owner(fault)),
+        }
+    }
+
+    pub(super) fn label(&self, line: LineId) -> Option<&str> {
+        let mapping = self.netlist().mapping.as_ref()?;
+        match self.faults().lines.all[line] {
+            Line::Stem(net) => mapping.stems[net].as_deref(),
+            Line::Branch(pin) => mapping.branches[pin].as_deref(),
+        }
     }
 
     /// The net that a fault sits on, or on a branch of.
@@ -49,9 +67,10 @@ struct Name<'a> {
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (netlist, lines) = (self.circuit.netlist(), &self.circuit.faults().lines.all);
-        match lines[self.fault.line()] {
-            Line::Stem(net) => f.write_str(netlist.name(net))?,
-            Line::Branch(pin) => {
+        match (self.circuit.label(self.fault.line()), lines[self.fault.line()]) {
+            (Some(label), _) => f.write_str(label)?,
+            (None, Line::Stem(net)) => f.write_str(netlist.name(net))?,
+            (None, Line::Branch(pin)) => {
                 let pin = netlist.pin(pin);
                 let net = netlist.name(pin.net);
                 match pin.owner {

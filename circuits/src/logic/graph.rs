@@ -8,6 +8,7 @@ use sixfold_solver::Lit;
 use super::dominators::{dominators, post_order};
 use super::fold::Folding;
 use super::{Kind, Lowered, Node, NodeId, Scoap, Side, Site, Target};
+use crate::constraints::Constraints;
 use crate::faults::{ClassId, Faults};
 use crate::lists::Lists;
 use crate::netlist::Netlist;
@@ -66,8 +67,12 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// The graph of `netlist`, and its fault classes in the order of their nodes.
-    pub(crate) fn new(netlist: &Netlist, faults: &Faults) -> (Self, Vec<Target>) {
-        let lowered = Lowered::new(netlist);
+    pub(crate) fn new(
+        netlist: &Netlist,
+        faults: &Faults,
+        constraints: &Constraints,
+    ) -> (Self, Vec<Target>) {
+        let lowered = Lowered::constrained(netlist, constraints);
         let folding = Folding::new(&lowered.nodes);
 
         let mut kept = Vec::new();
@@ -85,10 +90,19 @@ impl Graph {
         };
 
         let node_of = |site: Site| place(site).map(|site| site.node);
-        let inputs: Vec<_> =
-            netlist.inputs().iter().map(|&net| node_of(Site::output(lowered.wire(net)))).collect();
-        let outputs: Vec<_> =
-            netlist.output_pins().iter().filter_map(|&pin| node_of(lowered.pins[pin])).collect();
+        let inputs: Vec<_> = netlist
+            .inputs()
+            .iter()
+            .map(|&net| {
+                node_of(Site::output(lowered.wire(net)))
+                    .filter(|&node| nodes[node].kind == Kind::Input)
+            })
+            .collect();
+        let outputs: Vec<_> = lowered
+            .outputs
+            .iter()
+            .filter_map(|output| node_of(Site::output(output.wire())))
+            .collect();
         let targets: Vec<Target> = faults
             .classes()
             .map(|class| {

@@ -3,10 +3,11 @@
 //! Every net gets a node of its own, and every pin is one input of one node, so each line has a
 //! [`Site`]. The nodes of a gate give an unknown output only when the gate's own output is unknown.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sixfold_solver::Lit;
 
 use super::{Kind, Node, NodeId, Side, Site};
+use crate::constraints::Constraints;
 use crate::faults::Line;
 use crate::netlist::{Driver, GateKind, NetId, Netlist, PinId, Table};
 
@@ -15,6 +16,8 @@ pub(crate) struct Lowered {
     pub(crate) nodes: Vec<Node>,
     pub(super) nets: Vec<Lit>,
     pub(super) pins: Vec<Site>,
+    /// The node of each response column.
+    pub(super) outputs: Vec<NodeId>,
 }
 
 /// A wire on its way into a gate's nodes. If it is one of the gate's pins, that has no site yet.
@@ -26,11 +29,27 @@ struct Operand {
 
 impl Lowered {
     pub(crate) fn new(netlist: &Netlist) -> Self {
+        Self::constrained(netlist, &Constraints::default())
+    }
+
+    /// A held input is a constant. A masked output reads one, and its pin leads nowhere.
+    pub(crate) fn constrained(netlist: &Netlist, constraints: &Constraints) -> Self {
+        let held: FxHashMap<NetId, bool> = constraints
+            .holds
+            .iter()
+            .map(|&(column, value)| (netlist.inputs()[column], value))
+            .collect();
+        let masked: FxHashSet<PinId> =
+            constraints.masks.iter().map(|&column| netlist.output_pins()[column]).collect();
         let mut nodes = Vec::with_capacity(netlist.nets().len() + netlist.pins().len() / 2);
         nodes.push(Node::input(NodeId::ONE));
         let nets = vec![Lit::TRUE; netlist.nets().len()];
-        let mut lowered =
-            Self { nodes, nets, pins: vec![Site::output(Lit::TRUE); netlist.pins().len()] };
+        let mut lowered = Self {
+            nodes,
+            nets,
+            pins: vec![Site::output(Lit::TRUE); netlist.pins().len()],
+            outputs: Vec::new(),
+        };
         let mut operands = Vec::new();
         for &net in netlist.order() {
             lowered.nets[net] = match netlist.driver(net) {
@@ -39,6 +58,7 @@ impl Lowered {
                     operands.extend(netlist.pins_of(net).map(|pin| lowered.operand(netlist, pin)));
                     lowered.gate(netlist, kind, &mut operands)
                 }
+                _ if held.contains_key(&net) => lowered.constant(held[&net]),
                 Driver::Input | Driver::Flop | Driver::None => {
                     let id = NodeId::new(lowered.nodes.len());
                     lowered.nodes.push(Node::input(id));
@@ -47,7 +67,13 @@ impl Lowered {
             };
         }
         for &pin in netlist.output_pins() {
-            lowered.join(Kind::Output, &[lowered.operand(netlist, pin)], false);
+            let mut operand = lowered.operand(netlist, pin);
+            if masked.contains(&pin) {
+                lowered.join(Kind::And, &[operand], false);
+                operand = Operand { wire: lowered.constant(false), pin: None };
+            }
+            let output = NodeId::of(lowered.join(Kind::Output, &[operand], false));
+            lowered.outputs.push(output);
         }
         lowered
     }
@@ -75,7 +101,7 @@ impl Lowered {
             GateKind::Nor => self.tree(Kind::And, operands, true),
             GateKind::Xor => self.tree(Kind::Xor, operands, false),
             GateKind::Xnor => !self.tree(Kind::Xor, operands, false),
-            GateKind::Constant(value) => self.push(Kind::And, Lit::TRUE, Lit::TRUE) ^ !value,
+            GateKind::Constant(value) => self.constant(value),
             GateKind::Table(table) => {
                 // A table may read a pin many times, so the pin is the input of a buffer.
                 let pins: Vec<Lit> =
@@ -145,6 +171,10 @@ impl Lowered {
         made.insert(table.complement(), !wire);
         made.insert(table.clone(), wire);
         wire
+    }
+
+    fn constant(&mut self, value: bool) -> Lit {
+        self.push(Kind::And, Lit::TRUE, Lit::TRUE) ^ !value
     }
 
     fn and(&mut self, x: Lit, y: Lit) -> Lit {

@@ -98,7 +98,8 @@ impl<'a> Parser<'a> {
         if is_input {
             return self.builder.define(self.operands[0], Driver::Input, &[]);
         }
-        self.builder.output(self.operands[0]);
+        let net = self.builder.net(self.operands[0]);
+        self.builder.output(net);
         Ok(())
     }
 

@@ -39,15 +39,29 @@ impl<'a> Builder<'a> {
 
     /// The net called `name`, made if it is new.
     pub(super) fn net(&mut self, name: Name<'a>) -> NetId {
-        *self.nets.entry(name.text).or_insert_with(|| {
-            let Netlist { names, nets, .. } = &mut self.netlist;
-            let start = names.len() as u32;
-            names.push_str(name.text);
-            let end = names.len() as u32;
-            nets.push(Net { name: start..end, driver: Driver::None, pins: 0..0, line: name.line });
-            self.places.push(name.text);
-            NetId::new(nets.len() - 1)
-        })
+        let next = NetId::new(self.places.len());
+        let net = *self.nets.entry(name.text).or_insert(next);
+        if net == next { self.add_net(name.text, name) } else { net }
+    }
+
+    /// A new net, whose name need not stand in the text. The caller keeps the names distinct.
+    pub(super) fn add_net(&mut self, name: &str, place: Name<'a>) -> NetId {
+        let Netlist { names, nets, .. } = &mut self.netlist;
+        let start = names.len() as u32;
+        names.push_str(name);
+        nets.push(Net {
+            name: start..names.len() as u32,
+            driver: Driver::None,
+            pins: 0..0,
+            line: place.line,
+        });
+        self.places.push(place.text);
+        NetId::new(nets.len() - 1)
+    }
+
+    /// The netlist so far.
+    pub(super) fn netlist(&self) -> &Netlist {
+        &self.netlist
     }
 
     pub(super) fn table(&mut self, table: Table) -> TableId {
@@ -64,14 +78,26 @@ impl<'a> Builder<'a> {
         operands: &[Name<'a>],
     ) -> Result<(), Diagnostic> {
         let net = self.net(name);
+        self.drive(net, name, driver, operands, Self::net)
+    }
+
+    /// Gives `net` the driver that stands at `name`. `find` gives each operand's net.
+    pub(super) fn drive<T: Copy>(
+        &mut self,
+        net: NetId,
+        name: Name<'a>,
+        driver: Driver,
+        operands: &[T],
+        find: impl Fn(&mut Self, T) -> NetId,
+    ) -> Result<(), Diagnostic> {
         if self.netlist.driver(net) != Driver::None {
-            let message = format!("net {} has two drivers", quote(name.text));
+            let message = format!("net {} has two drivers", self.quoted(net));
             let error = Diagnostic::new(span_of(name.text, self.text), message);
             return Err(error.related(self.span(net), "the first is here"));
         }
         let first = self.netlist.pins.len() as u32;
         for &operand in operands {
-            let pin = Pin { net: self.net(operand), owner: Some(net) };
+            let pin = Pin { net: find(self, operand), owner: Some(net) };
             self.netlist.pins.push(pin);
         }
         let entry = &mut self.netlist.nets[net];
@@ -86,8 +112,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub(super) fn output(&mut self, name: Name<'a>) {
-        let net = self.net(name);
+    pub(super) fn output(&mut self, net: NetId) {
         self.outputs.push(net);
     }
 

@@ -4,14 +4,22 @@
 //! loop: a flop's output is an input of the circuit, and its data pin is an output.
 
 mod bench;
+mod blif;
 mod builder;
+mod cells;
+mod convert;
+mod design;
 mod table;
+mod verilog;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use crate::id::id;
+pub use cells::Library;
+pub(crate) use design::Mapping;
+pub use design::{Omissions, ReadOptions, Testbench};
 pub(crate) use table::Table;
 
 id!(
@@ -89,6 +97,8 @@ pub struct Netlist {
     flop_count: usize,
     /// All nets, each after those that its gate reads.
     order: Vec<NetId>,
+    /// How the nets and pins stand for cells, if the netlist is made of those.
+    pub(crate) mapping: Option<Box<Mapping>>,
 }
 
 impl Netlist {
@@ -107,9 +117,15 @@ impl Netlist {
         self.flop_count
     }
 
-    /// The number of gates.
+    /// The number of gates, or of combinational cells.
     pub fn gate_count(&self) -> usize {
-        self.nets.iter().filter(|net| matches!(net.driver, Driver::Gate(_))).count()
+        let gates = || self.nets.iter().filter(|net| matches!(net.driver, Driver::Gate(_))).count();
+        self.mapping.as_ref().map_or_else(gates, |mapping| mapping.gates)
+    }
+
+    /// What the fault model leaves out, if the netlist is made of cells.
+    pub fn omissions(&self) -> Option<&Omissions> {
+        self.mapping.as_ref().map(|mapping| &mapping.omissions)
     }
 
     /// All nets, in the order in which the file first names them.

@@ -1,5 +1,7 @@
 //! Truth tables, for the gates that have no kind of their own.
 
+use super::GateKind;
+
 /// A Boolean function. Bit `a + 2b + 4c + …` is its value on the inputs `a, b, c, …`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Table {
@@ -50,6 +52,25 @@ impl Table {
             [low.to_vec(), high.to_vec()]
         };
         halves.map(|words| Self { inputs, words })
+    }
+
+    /// The kind of gate that has this function, if one has.
+    pub(crate) fn plain_kind(&self) -> Option<GateKind> {
+        let last = (1 << self.inputs) - 1;
+        let is = |value: &dyn Fn(usize) -> bool| {
+            let inverts = self.get(0) != value(0);
+            (0..=last)
+                .all(|row| self.get(row) == value(row) ^ inverts)
+                .then_some(usize::from(inverts))
+        };
+        use GateKind::*;
+        match self.inputs {
+            0 => Some(Constant(self.get(0))),
+            1 => is(&|row| row == 1).map(|at| [Buf, Not][at]),
+            _ => (is(&|row| row == last).map(|at| [And, Nand][at]))
+                .or_else(|| is(&|row| row != 0).map(|at| [Or, Nor][at]))
+                .or_else(|| is(&|row| row.count_ones() % 2 == 1).map(|at| [Xor, Xnor][at])),
+        }
     }
 
     pub(crate) fn complement(&self) -> Self {

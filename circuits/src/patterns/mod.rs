@@ -116,6 +116,21 @@ impl Patterns {
         }
     }
 
+    /// Puts `value` in `column` of every pattern.
+    pub(crate) fn set_column(&mut self, column: usize, value: Option<bool>) {
+        if value.is_none() {
+            self.unknowns.resize(self.ones.len(), 0);
+        }
+        for group in 0..self.groups() {
+            let (at, all) = (group * self.width + column, self.mask(group));
+            self.ones[at] = if value == Some(true) { all } else { 0 };
+            self.unknowns
+                .get_mut(at)
+                .into_iter()
+                .for_each(|word| *word = if value.is_none() { all } else { 0 });
+        }
+    }
+
     /// A copy of the patterns in `range`, which starts where a group does.
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {
         let words = range.start / GROUP * self.width..range.end.div_ceil(GROUP) * self.width;
