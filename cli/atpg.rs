@@ -3,14 +3,18 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sixfold_circuits::{Grader, Patterns, top_up};
+use sixfold_circuits::{Circuit, Grader, Monitor, Netlist, Options, Patterns, TestSet, top_up};
 
 use crate::files::{self, Outputs};
 use crate::patterns::Contents;
 use crate::progress::Watch;
-use crate::report::Run;
+use crate::report::{Reporter, Run};
+use crate::shard::{self, Record, Settings, Shard};
 use crate::status::Status;
-use crate::{machine, netlist, patterns, report, search, selection, tester};
+use crate::{
+    diagnostics, generation, machine, netlist, patterns, report, search, selection, testbench,
+    tester,
+};
 
 /// Generate tests, and prove the faults that have none redundant
 #[derive(clap::Args)]
@@ -20,27 +24,16 @@ use crate::{machine, netlist, patterns, report, search, selection, tester};
 pub struct Args {
     #[command(flatten)]
     netlist: netlist::Args,
-    /// Write the patterns to this file
-    #[arg(short, long, value_name = "PATTERNS")]
-    output: Option<PathBuf>,
-    /// Write each pattern's expected response after it
-    #[arg(long)]
-    responses: bool,
-    /// How hard to work for a small test set
-    #[arg(long, default_value = "default")]
-    effort: Effort,
-    /// What to put in the inputs that no fault needs
-    #[arg(long, default_value = "random", ignore_case = true)]
-    fill: Fill,
-    /// Detect each fault with this many different patterns
-    #[arg(long, value_name = "N", default_value = "1")]
-    n_detect: std::num::NonZeroU16,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    generation: generation::Args,
     /// Keep these patterns, and add only what they miss
     #[arg(long, value_name = "PATTERNS")]
     top_up: Option<PathBuf>,
-    /// The seed of the random choices
-    #[arg(long, value_name = "N", default_value_t = sixfold_circuits::Options::default().seed)]
-    seed: u64,
+    /// Take only the I-th of N shares of the faults, for `sixfold merge`; I is from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     #[command(flatten)]
     tester: tester::Args,
     #[command(flatten)]
@@ -53,24 +46,28 @@ pub struct Args {
     machine: machine::Args,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Effort {
-    /// The quickest run
-    Fast,
-    /// Dynamic compaction
-    Default,
-    /// Local search too, and a proved lower bound
-    Best,
+/// Where a test set goes. `merge` has the same options.
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Output {
+    /// Write the patterns to this file
+    #[arg(short, long, value_name = "PATTERNS")]
+    output: Option<PathBuf>,
+    /// Write each pattern's expected response after it
+    #[arg(long)]
+    responses: bool,
+    #[command(flatten)]
+    testbench: testbench::Args,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Fill {
-    Random,
-    #[value(name = "0")]
-    Zero,
-    #[value(name = "1")]
-    One,
-    X,
+/// What a test set was made from.
+pub struct Job<'a> {
+    pub name: &'a str,
+    pub circuit: &'a Circuit,
+    pub options: &'a Options,
+    pub given: &'a Contents,
+    pub shard: Option<&'a Record>,
+    pub watch: &'a Watch,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -81,67 +78,99 @@ pub fn run(args: &Args) -> Result<Status> {
         .chain(&args.top_up)
         .chain(args.selection.paths())
         .chain(args.report.inputs());
-    let outputs = Outputs::check(
-        args.output.iter().chain(args.report.outputs().chain(&args.tester.testbench)),
-        inputs,
-    )?;
+    let outputs = Outputs::check(args.output.paths().chain(args.report.outputs()), inputs)?;
     args.machine.start_threads()?;
-    let (mut circuit, name, reporter) =
-        (args.tester.circuit(args.netlist.read()?)?, args.netlist.name(), args.report.prepare()?);
-    args.selection.apply(&mut circuit)?;
-    let mut given = Patterns::new(circuit.netlist().inputs().len());
-    let contents = match &args.top_up {
-        Some(path) => patterns::read(path, &circuit, simd, |batch| given.append(batch))?,
-        None => Contents::default(),
+    let (mut circuit, reporter) =
+        (args.tester.circuit(args.netlist.read()?)?, args.report.prepare()?);
+    args.output.check(circuit.netlist())?;
+    let is_selected = args.selection.apply(&mut circuit)?;
+    args.shard.into_iter().for_each(|shard| circuit.retain(|class| shard.has(class)));
+    let (kept, given) = match &args.top_up {
+        Some(path) => patterns::read_all(path, &circuit, simd)?,
+        None => (Patterns::new(circuit.netlist().inputs().len()), Contents::default()),
     };
 
     let mut options = args.search.begin(&watch, simd)?;
-    (options.seed, options.detections) = (args.seed, args.n_detect);
-    options.fill = match args.fill {
-        Fill::Random => sixfold_circuits::Fill::Random,
-        Fill::Zero => sixfold_circuits::Fill::Constant(false),
-        Fill::One => sixfold_circuits::Fill::Constant(true),
-        Fill::X => sixfold_circuits::Fill::Unknown,
+    args.generation.apply(&mut options);
+    let tests = top_up(&circuit, kept, &options, &watch);
+    let record = |shard| {
+        let options =
+            Settings::new(args.generation, options.backtrack_limit, &circuit, &is_selected)?;
+        let (netlist, patterns) =
+            (shard::netlist_digest(circuit.netlist())?, shard::patterns_digest(&tests.patterns)?);
+        anyhow::Ok(Record { shard, netlist, patterns, options })
     };
-    options.effort = match args.effort {
-        Effort::Fast => sixfold_circuits::Effort::Fast,
-        Effort::Default => sixfold_circuits::Effort::Default,
-        Effort::Best => sixfold_circuits::Effort::Best,
-    };
-    let tests = top_up(&circuit, given, &options, &watch);
-    watch.clear();
-
-    if let Some(path) = &args.output {
-        let wants_responses = args.responses || contents.wrong_responses.is_some();
-        let responses =
-            wants_responses.then(|| Grader::new(&circuit, simd).responses(&tests.patterns));
-        files::write(path, |out| {
-            patterns::write(out, &name, &circuit, &tests.patterns, responses.as_ref())
-        })?;
-    }
-    args.tester.write_testbench(&circuit, &tests.patterns, simd)?;
-    let run = Run {
+    let (name, record) = (args.netlist.name(), args.shard.map(record).transpose()?);
+    let job = Job {
         name: &name,
         circuit: &circuit,
-        coverage: &tests.coverage,
-        patterns: tests.patterns.len(),
-        is_classified: true,
-        independent: tests.independent.as_deref(),
-        given: &contents,
+        options: &options,
+        given: &given,
+        shard: record.as_ref(),
+        watch: &watch,
     };
-    let gates = reporter.publish(run, &outputs)?;
-    let (short, wanted) = (tests.short_of_detections, args.n_detect);
-    let is_cut_short = short > 0 && sixfold_circuits::Monitor::should_stop(&watch);
-    if short > 0 {
-        let cause =
-            if is_cut_short { "the run was stopped" } else { "no other test was found for them" };
-        crate::diagnostics::warn(&format!(
-            "{short} fault classes are detected fewer than {wanted} times: {cause}"
-        ));
+    args.output.publish(job, &tests, &reporter, &outputs)
+}
+
+impl Output {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.output.iter().chain(&self.testbench.testbench)
     }
-    Ok(search::conclude(
-        &watch,
-        tests.coverage.collapsed().aborted,
-        if is_cut_short { Status::Incomplete } else { gates },
-    ))
+
+    pub fn check(&self, netlist: &Netlist) -> Result<()> {
+        self.testbench.check(netlist)
+    }
+
+    /// Writes the patterns, the reports and the summary.
+    pub fn publish(
+        &self,
+        job: Job<'_>,
+        tests: &TestSet,
+        reporter: &Reporter<'_>,
+        outputs: &Outputs,
+    ) -> Result<Status> {
+        let Job { name, circuit, options, given, shard, watch } = job;
+        let TestSet { patterns, coverage, independent, short_of_detections: short, .. } = tests;
+        watch.clear();
+        if let Some(path) = &self.output {
+            let wants_responses = self.responses || given.wrong_responses.is_some();
+            let responses =
+                wants_responses.then(|| Grader::new(circuit, options.simd).responses(patterns));
+            files::write(path, |out| {
+                patterns::write(out, name, circuit, patterns, responses.as_ref())
+            })?;
+        }
+        self.testbench.write(circuit, patterns, options.simd)?;
+        let (patterns, independent) = (patterns.len(), independent.as_deref());
+        let gates = reporter.publish(
+            Run {
+                name,
+                circuit,
+                coverage,
+                patterns,
+                is_classified: true,
+                independent,
+                given,
+                shard,
+            },
+            outputs,
+        )?;
+        let is_cut_short = *short > 0 && watch.should_stop();
+        if *short > 0 {
+            let cause = if is_cut_short {
+                "the run was stopped"
+            } else {
+                "no other test was found for them"
+            };
+            diagnostics::warn(&format!(
+                "{short} fault classes are detected fewer than {} times: {cause}",
+                options.detections
+            ));
+        }
+        Ok(search::conclude(
+            watch,
+            coverage.collapsed().aborted,
+            if is_cut_short { Status::Incomplete } else { gates },
+        ))
+    }
 }

@@ -9,7 +9,7 @@ use crate::files::Outputs;
 use crate::progress::Watch;
 use crate::report::Run;
 use crate::status::Status;
-use crate::{machine, netlist, patterns, report, search, selection, tester};
+use crate::{machine, netlist, patterns, report, search, selection, testbench, tester};
 
 /// Grade given patterns, and check their responses
 #[derive(clap::Args)]
@@ -26,6 +26,8 @@ pub struct Args {
     classify: bool,
     #[command(flatten)]
     tester: tester::Args,
+    #[command(flatten)]
+    testbench: testbench::Args,
     #[command(flatten)]
     search: search::Args,
     #[command(flatten)]
@@ -44,15 +46,16 @@ pub fn run(args: &Args) -> Result<Status> {
         .chain([&args.patterns])
         .chain(args.selection.paths())
         .chain(args.report.inputs());
-    let outputs = Outputs::check(args.report.outputs().chain(&args.tester.testbench), inputs)?;
+    let outputs = Outputs::check(args.report.outputs().chain(&args.testbench.testbench), inputs)?;
     args.machine.start_threads()?;
     let (mut circuit, name, reporter) =
         (args.tester.circuit(args.netlist.read()?)?, args.netlist.name(), args.report.prepare()?);
+    args.testbench.check(circuit.netlist())?;
     args.selection.apply(&mut circuit)?;
 
     let (mut grader, mut graded) = (Grader::new(&circuit, simd), 0);
     let mut kept =
-        args.tester.testbench.as_ref().map(|_| Patterns::new(circuit.netlist().inputs().len()));
+        args.testbench.testbench.as_ref().map(|_| Patterns::new(circuit.netlist().inputs().len()));
     let contents = patterns::read(&args.patterns, &circuit, simd, |batch| {
         grader.grade(batch);
         graded += batch.len();
@@ -65,7 +68,7 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     watch.clear();
 
-    kept.map(|patterns| args.tester.write_testbench(&circuit, &patterns, simd)).transpose()?;
+    kept.map(|patterns| args.testbench.write(&circuit, &patterns, simd)).transpose()?;
     let run = Run {
         name: &name,
         circuit: &circuit,
@@ -74,6 +77,7 @@ pub fn run(args: &Args) -> Result<Status> {
         is_classified: args.classify,
         independent: None,
         given: &contents,
+        shard: None,
     };
     let gates = reporter.publish(run, &outputs)?;
     Ok(search::conclude(&watch, coverage.collapsed().aborted, gates))

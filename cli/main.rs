@@ -7,7 +7,10 @@ mod explain;
 mod faults;
 mod faultsim;
 mod files;
+mod generation;
 mod machine;
+mod manual;
+mod merge;
 mod microcode;
 mod netlist;
 mod patterns;
@@ -15,14 +18,16 @@ mod progress;
 mod report;
 mod search;
 mod selection;
+mod shard;
 mod sim;
 mod status;
 mod testability;
+mod testbench;
 mod tester;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use status::Status;
 
@@ -43,9 +48,12 @@ enum Command {
     Testability(testability::Args),
     Sim(sim::Args),
     Convert(convert::Args),
+    Merge(merge::Args),
     /// Place microcode and write its ROM
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  sixfold microcode build cpu.mc -o cpu.mem")]
     Microcode(microcode::Command),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
 }
 
 fn main() -> ExitCode {
@@ -54,6 +62,9 @@ fn main() -> ExitCode {
         Command::Faultsim(args) => faultsim::run(&args),
         Command::Microcode(command) => microcode::run(&command),
         Command::Explain(args) => explain::run(&args),
+        Command::Merge(args) => merge::run(&args),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Man(_) => manual::man_page(Cli::command()),
         Command::Sim(args) => sim::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Faults(args) => faults::run(&args),

@@ -99,6 +99,11 @@ pub fn read(
     Ok(contents)
 }
 
+pub fn read_all(path: &Path, circuit: &Circuit, simd: Simd) -> Result<(Patterns, Contents)> {
+    let mut all = Patterns::new(circuit.netlist().inputs().len());
+    read(path, circuit, simd, |batch| all.append(batch)).map(|contents| (all, contents))
+}
+
 pub fn write(
     out: &mut dyn Write,
     name: &str,

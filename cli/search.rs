@@ -37,7 +37,9 @@ pub fn conclude(watch: &Watch, aborted: usize, gates: Status) -> Status {
         (true, _) => ("the run was interrupted", Status::Interrupted),
         _ if aborted == 0 => return gates,
         (false, true) => ("--time-limit ended the run", Status::Incomplete),
-        (false, false) => ("--backtrack-limit ended their search", Status::Incomplete),
+        (false, false) => {
+            ("a limit, such as --backtrack-limit, ended their search", Status::Incomplete)
+        }
     };
     if aborted > 0 {
         diagnostics::warn(&format!("{aborted} fault classes are undecided: {cause}"));

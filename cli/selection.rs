@@ -24,7 +24,8 @@ impl Args {
         self.faults.iter().chain(&self.exclude)
     }
 
-    pub fn apply(&self, circuit: &mut Circuit) -> Result<()> {
+    /// Returns whether each class counts.
+    pub fn apply(&self, circuit: &mut Circuit) -> Result<Vec<bool>> {
         let mut is_taken = vec![self.faults.is_empty(); circuit.faults().classes().len()];
         for (paths, taken) in [(&self.faults, true), (&self.exclude, false)] {
             for path in paths {
@@ -38,7 +39,7 @@ impl Args {
             bail!("--faults and --exclude leave no fault to test");
         }
         circuit.retain(|class| is_taken[class.index()]);
-        Ok(())
+        Ok(is_taken)
     }
 }
 

@@ -1,11 +1,7 @@
-//! The options that say what the tester cannot set or see, and the testbench that stands in for it.
-
-use std::path::PathBuf;
+//! The options that say what the tester cannot set or see.
 
 use anyhow::{Context, Result, bail};
-use sixfold_circuits::{Circuit, Constraints, Grader, Netlist, Patterns, Simd};
-
-use crate::files;
+use sixfold_circuits::{Circuit, Constraints, Netlist};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -16,9 +12,6 @@ pub struct Args {
     /// Do not observe this output or flop; repeatable
     #[arg(long, value_name = "OUTPUT")]
     mask: Vec<String>,
-    /// Write a self-checking Verilog testbench for the netlist, which must be Verilog
-    #[arg(long, value_name = "FILE")]
-    pub testbench: Option<PathBuf>,
 }
 
 fn parse_hold(text: &str) -> Result<(String, bool), &'static str> {
@@ -50,9 +43,6 @@ fn columns<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Vec<
 
 impl Args {
     pub fn circuit(&self, netlist: Netlist) -> Result<Circuit> {
-        if self.testbench.is_some() && netlist.testbench().is_none() {
-            bail!("--testbench needs a Verilog netlist to apply the patterns to");
-        }
         let constraints = self.constraints(&netlist)?;
         Ok(Circuit::constrained(netlist, constraints))
     }
@@ -86,20 +76,5 @@ impl Args {
             })?);
         }
         Ok(constraints)
-    }
-
-    pub fn write_testbench(
-        &self,
-        circuit: &Circuit,
-        patterns: &Patterns,
-        simd: Simd,
-    ) -> Result<()> {
-        let Some((path, testbench)) = self.testbench.as_ref().zip(circuit.netlist().testbench())
-        else {
-            return Ok(());
-        };
-        files::write(path, |out| {
-            testbench.write(patterns, &Grader::new(circuit, simd).responses(patterns), out)
-        })
     }
 }

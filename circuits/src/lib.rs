@@ -36,7 +36,7 @@ mod patterns;
 mod sim;
 mod testability;
 
-pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, top_up};
+pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, merge, top_up};
 pub use circuit::Circuit;
 pub use constraints::Constraints;
 pub use coverage::{Coverage, Share, Tally, Verdict};

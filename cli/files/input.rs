@@ -20,10 +20,20 @@ const PIECE: usize = 128 << 10;
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
         let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
-        let mut bytes = Vec::with_capacity(size.min(LARGEST_TEXT) + 1);
-        open(path)?.take(LARGEST_TEXT as u64 + 1).read_to_end(&mut bytes)?;
-        check_size(bytes.len())?;
-        anyhow::Ok(decode(&bytes).into_owned())
+        check_size(size)?;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size + 1).context("there is not enough memory for it")?;
+        let mut reader = open(path)?;
+        let read = reader.by_ref().take(LARGEST_TEXT as u64).read_to_end(&mut bytes);
+        // Whether or not memory has run out, a file that is too large is told so.
+        let rest =
+            io::copy(&mut reader.take((LARGEST_TEXT + 1 - bytes.len()) as u64), &mut io::sink());
+        check_size(bytes.len() + *rest.as_ref().unwrap_or(&0) as usize)?;
+        read.and(rest)?;
+        match decode(&bytes) {
+            Cow::Borrowed(text) if text.len() == bytes.len() => Ok(String::from_utf8(bytes)?),
+            text => anyhow::Ok(text.into_owned()),
+        }
     };
     read().with_context(|| format!("cannot read {}", path.display()))
 }

@@ -4,42 +4,12 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use anyhow::{Result, bail};
-use serde::Deserialize;
+use anyhow::Result;
 use sixfold_circuits::{FaultId, Verdict};
 
-use super::json::SCHEMA;
 use super::model::Report;
-use crate::diagnostics::{self, Message, Source};
-use crate::files;
-
-#[derive(Clone, Copy, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Was {
-    Detected,
-    Redundant,
-    Aborted,
-    Undetected,
-    Blocked,
-    Excluded,
-}
-
-#[derive(Deserialize)]
-struct Version {
-    schema: u32,
-}
-
-#[derive(Deserialize)]
-struct Document {
-    classes: Vec<Class>,
-}
-
-#[derive(Deserialize)]
-struct Class {
-    fault: String,
-    verdict: Was,
-    equivalent: Vec<String>,
-}
+use super::saved::{Class, Saved, Was};
+use crate::diagnostics;
 
 pub struct Baseline(HashMap<String, Was>);
 
@@ -63,26 +33,7 @@ impl Changes {
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = files::read_text(path)?;
-        let refuse = |error: serde_json::Error| {
-            let line: usize =
-                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let at = (0..=line + error.column().saturating_sub(1))
-                .rfind(|&at| text.is_char_boundary(at))
-                .unwrap_or(0);
-            let title = format!("the baseline is not a JSON report of Sixfold: {error}");
-            Message {
-                title: &title,
-                places: vec![(Source::new(path, &text), at..at, "")],
-                help: None,
-            }
-            .into_error()
-        };
-        let Version { schema } = serde_json::from_str(&text).map_err(refuse)?;
-        if schema != SCHEMA {
-            bail!("{} has schema {schema}, and this Sixfold reads schema {SCHEMA}", path.display());
-        }
-        let Document { classes } = serde_json::from_str(&text).map_err(refuse)?;
+        let Saved { classes, .. } = Saved::read(path)?;
         let faults = |Class { fault, verdict, equivalent }| {
             equivalent.into_iter().chain([fault]).map(move |name| (name, verdict))
         };

@@ -102,6 +102,7 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     {
         members.value(label, names)?;
     }
+    report.run.shard.map(|record| members.value("shard", record)).transpose()?;
     members.value("classified", report.run.is_classified)?;
     members.list(
         "gates",
@@ -141,6 +142,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         equivalent: members[1..].iter().map(|&fault| report.name(fault)).collect(),
     };
     let faults = report.run.circuit.faults();
-    members.list("classes", faults.classes().map(|id| class(faults.members(id))))?;
+    let own =
+        faults.classes().filter(|&id| report.run.shard.is_none_or(|record| record.shard.has(id)));
+    members.list("classes", own.map(|id| class(faults.members(id))))?;
     writeln!(members.out, "\n}}")
 }

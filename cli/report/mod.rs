@@ -8,6 +8,7 @@ mod json;
 mod junit;
 mod markdown;
 mod model;
+mod saved;
 mod summary;
 
 use std::io::{self, Write};
@@ -22,6 +23,7 @@ use baseline::Baseline;
 use gate::{Gate, Metric, Threshold};
 use model::Report;
 pub use model::Run;
+pub use saved::{Saved, Was};
 
 type Writer = fn(&Report<'_>, &mut dyn Write) -> io::Result<()>;
 

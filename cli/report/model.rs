@@ -8,6 +8,7 @@ use sixfold_circuits::{Circuit, ClassId, Coverage, FaultId, Tally, Verdict};
 use super::baseline::Changes;
 use super::gate::{Gate, Metric, Threshold};
 use crate::patterns::Contents;
+use crate::shard::Record;
 
 /// The module of a name with no hierarchy.
 const TOP: &str = "(top)";
@@ -25,6 +26,7 @@ pub struct Run<'a> {
     pub independent: Option<&'a [ClassId]>,
     /// The pattern file that the user gave, if any.
     pub given: &'a Contents,
+    pub shard: Option<&'a Record>,
 }
 
 pub struct Module<'a> {
@@ -111,6 +113,7 @@ impl<'a> Report<'a> {
             ("held", holds.collect::<Vec<_>>().join(", ")),
             ("masked", masks.collect::<Vec<_>>().join(", ")),
         ]);
+        caveats.extend(self.run.shard.map(|record| ("shard", record.shard.to_string())));
         caveats.retain(|(_, text)| !text.is_empty());
         caveats
     }

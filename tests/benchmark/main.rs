@@ -6,6 +6,8 @@ mod faultsim;
 mod measure;
 mod peers;
 mod placement;
+mod scale;
+mod shapes;
 mod solver;
 #[path = "../support/mod.rs"]
 mod support;
@@ -47,6 +49,7 @@ struct Args {
 enum Part {
     Atpg,
     LargeAtpg,
+    Scale,
     Faultsim,
     Cells,
     Placement,
@@ -62,6 +65,7 @@ fn main() {
         [Part::LargeAtpg] => atpg::run_large(&args),
         [Part::Faultsim] => faultsim::run(&args),
         [Part::Placement] => placement::run(&args),
+        [Part::Scale] => scale::run(),
         [Part::Cells] => cells::run(&args),
         [Part::Dec] => placement::run_dec(&args),
         [Part::Jobshop] => solver::run_jobshop(&args),

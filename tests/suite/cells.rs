@@ -2,7 +2,7 @@
 
 use crate::sandbox::Sandbox;
 
-const LIBRARY: &str = r#"
+pub const LIBRARY: &str = r#"
 /* Cells whose names say nothing. */
 library (tiny) {
   capacitive_load_unit (1, pf);

@@ -101,7 +101,7 @@ fn abc_finds_the_converted_netlist_equivalent() {
         yosys -q -p "read_verilog mapped.v; hierarchy -top timer; flatten; rename -hide w:count; clean -purge; write_verilog -noexpr flat.v"
         echo 'module DFFSR(input CLK, D, R, S, output Q); \$_DFF_P_ f (.C(CLK), .D(D), .Q(Q)); endmodule' > flop.v
         yosys -q -p "read_liberty -ignore_miss_func $CELLS.lib; read_verilog -overwrite -icells flop.v; read_verilog flat.v;
-                     hierarchy -top timer; flatten; techmap; rename -hide w:_*; clean -purge; write_blif source.blif; write_verilog -noexpr gates.v"
+                     hierarchy -top timer; flatten; techmap; rename -hide w:_* w:*._*; clean -purge; write_blif source.blif; write_verilog -noexpr gates.v"
         sixfold convert flat.v --lib $CELLS.lib -o from_cells.bench
         sixfold convert gates.v -o from_gates.bench
         sixfold convert source.blif -o from_blif.bench

@@ -10,12 +10,16 @@ mod explain;
 mod faultsim;
 mod files;
 mod gates;
+mod manual;
 mod microcode;
+mod mutation;
 mod oracle;
 mod properties;
 mod random;
 mod reports;
 mod sandbox;
+mod shards;
 #[path = "../support/mod.rs"]
 mod support;
+mod survival;
 mod tools;

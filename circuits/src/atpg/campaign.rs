@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use sixfold_solver::{Budget, Outcome};
 
 use super::fill::{self, BATCH, Draft, Fills};
-use super::lane::Lanes;
+use super::lane::{Lanes, most_lanes};
 use super::merge::merge;
 use super::{Context, cover};
 use crate::coverage::Verdict;
@@ -22,10 +22,11 @@ const RANDOM_PATTERNS: usize = 512;
 /// Faults that a lane takes in a round. Fewer would be dropped more often before their turn, at the
 /// price of more simulation.
 const SHARE: usize = 16;
+/// Each round simulates the whole circuit. So it takes a fault for every so many nodes, if that is
+/// more: the rounds are then as few on a large circuit as on a small one, and their cubes merge.
+const NODES_A_FAULT: usize = 125;
 /// There is a lane for about this many nodes: a small circuit has few faults to share out.
 const NODES_A_LANE: usize = 500;
-/// Each lane has a solver of its own, so this bounds memory as well as the threads of use.
-const MOST_LANES: usize = 16;
 /// Every fault is tried on this many backtracks first, so that a few hard ones cannot use up a time
 /// limit. Those that remain are tried again on ever larger budgets.
 const FIRST_BUDGET: u64 = 256;
@@ -47,11 +48,21 @@ impl Campaign {
             RANDOM_PATTERNS,
             &mut context.random,
         );
+        let mut campaign = Self::simulate(context, patterns, targets);
+        campaign.generate_cubes(context);
+        campaign
+    }
+
+    /// A campaign that has only simulated `patterns`, which have no X.
+    pub(super) fn simulate(
+        context: &Context<'_>,
+        patterns: Patterns,
+        targets: Vec<Target>,
+    ) -> Self {
         let firsts = context.simulator.first_detections(&patterns, &targets);
         let verdicts = vec![Verdict::Aborted; context.circuit.faults().classes().len()];
         let mut campaign = Self { patterns, verdicts, live: targets.clone(), targets };
         campaign.drop_decided(context, firsts);
-        campaign.generate_cubes(context);
         campaign
     }
 
@@ -76,7 +87,8 @@ impl Campaign {
         let (graph, limit, monitor) =
             (context.simulator.graph, context.options.backtrack_limit, context.monitor);
         let lane_count =
-            (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, MOST_LANES);
+            (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, most_lanes(graph));
+        let round = (lane_count * SHARE).max(graph.nodes.len() / NODES_A_FAULT);
         let (mut lanes, mut budget) = (Lanes::new(graph, Generator::new), FIRST_BUDGET.min(limit));
         loop {
             let mut queue = self.live.clone();
@@ -84,7 +96,7 @@ impl Campaign {
             while !queue.is_empty() && !monitor.should_stop() {
                 let undecided = std::iter::from_fn(|| queue.pop())
                     .filter(|target| self.verdicts[target.class] == Verdict::Aborted);
-                let batch: Vec<Target> = undecided.take(lane_count * SHARE).collect();
+                let batch: Vec<Target> = undecided.take(round).collect();
                 self.round(
                     context,
                     &mut lanes,

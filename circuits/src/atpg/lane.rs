@@ -7,6 +7,12 @@ use rayon::prelude::*;
 
 use crate::logic::Graph;
 
+/// The most lanes, and so threads of use. Each solver has some forty bytes for every node, so past
+/// half a million nodes there are fewer.
+pub(super) fn most_lanes(graph: &Graph) -> usize {
+    ((1 << 22) / graph.nodes.len()).next_power_of_two().clamp(4, 16)
+}
+
 pub(super) struct Lanes<'a, S> {
     graph: &'a Graph,
     new: fn(&'a Graph) -> S,

@@ -21,6 +21,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
 use crate::demons::Packer;
+use crate::faults::ClassId;
 use crate::grade::Grader;
 use crate::logic::Target;
 use crate::monitor::Monitor;
@@ -49,7 +50,7 @@ pub struct TestSet {
     pub coverage: Coverage,
     /// With [`Effort::Best`], classes of which no two share a test. That is proved, so a set that
     /// detects them has at least as many patterns.
-    pub independent: Option<Vec<crate::ClassId>>,
+    pub independent: Option<Vec<ClassId>>,
     /// How many detected classes have fewer detections than [`Options::detections`]: they have no
     /// more tests, or a limit ended the search for one.
     pub short_of_detections: usize,
@@ -69,7 +70,7 @@ pub fn generate(circuit: &Circuit, options: &Options, monitor: &dyn Monitor) -> 
 /// If the patterns are not as wide as the circuit's inputs.
 pub fn top_up(
     circuit: &Circuit,
-    mut patterns: Patterns,
+    patterns: Patterns,
     options: &Options,
     monitor: &dyn Monitor,
 ) -> TestSet {
@@ -77,45 +78,36 @@ pub fn top_up(
     grader.grade(&patterns);
     let context = &mut Context::new(circuit, options, monitor);
     let campaign = Campaign::run(context, grader.coverage().undetected(circuit));
-    let (added, independent) = context.small_set(&campaign, options.effort);
-    let fixed = circuit.constraints().fixed_columns(circuit.netlist());
-    let append = |mut added: Patterns, patterns: &mut Patterns, grader: &mut Grader<'_>| {
-        fixed.iter().for_each(|&(column, value)| added.set_column(column, Some(value)));
-        grader.grade(&added);
-        patterns.append(&added);
-    };
-    append(added, &mut patterns, &mut grader);
+    let mut tests = context.conclude(&campaign, patterns, grader);
+    find_blocked(circuit, &mut tests.coverage, options, monitor);
+    tests
+}
 
-    let mut short_of_detections = 0;
-    if options.detections.get() > 1 {
-        let is_detected = |target: &Target| {
-            matches!(grader.coverage().verdict(target.class), Verdict::Detected(_))
-        };
-        let more;
-        (more, short_of_detections) = repeat::repeat(
-            context,
-            circuit.targets.iter().copied().filter(is_detected).collect(),
-            &patterns,
-        );
-        append(more, &mut patterns, &mut grader);
-    }
-
-    let mut coverage = grader.finish();
-    for (class, searched) in campaign.verdicts() {
-        let graded = &mut coverage.verdicts[class];
-        debug_assert!(
-            searched == Verdict::Aborted
-                || (*graded == Verdict::Undetected) == (searched == Verdict::Redundant),
-            "the search says {searched:?}, but simulation says {graded:?}"
-        );
-        if *graded == Verdict::Undetected {
-            *graded = if searched == Verdict::Redundant { searched } else { Verdict::Aborted };
+/// Makes one small set of the `patterns` of several runs, without deciding any fault anew. A class
+/// that the patterns miss gets its verdict from `proved`, or else is aborted.
+///
+/// # Panics
+/// If the patterns are not as wide as the circuit's inputs.
+pub fn merge(
+    circuit: &Circuit,
+    patterns: &Patterns,
+    proved: &[(ClassId, Verdict)],
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> TestSet {
+    let mut filled = Patterns::new(circuit.netlist().inputs().len());
+    patterns.ids().for_each(|id| filled.push(patterns.bits(id).into_iter().map(Some)));
+    let (context, none) =
+        (&mut Context::new(circuit, options, monitor), Patterns::new(filled.width()));
+    let campaign = Campaign::simulate(context, filled, circuit.targets.clone());
+    let mut tests = context.conclude(&campaign, none, Grader::new(circuit, options.simd));
+    for &(class, verdict) in proved {
+        let own = &mut tests.coverage.verdicts[class];
+        if *own == Verdict::Aborted && matches!(verdict, Verdict::Redundant | Verdict::Blocked) {
+            *own = verdict;
         }
     }
-    find_blocked(circuit, &mut coverage, options, monitor);
-    let independent =
-        independent.map(|targets| targets.iter().map(|target| target.class).collect());
-    TestSet { patterns, coverage, independent, short_of_detections }
+    tests
 }
 
 /// Searches for a test of each fault that `coverage` has undetected. The fault stays undetected if
@@ -177,6 +169,54 @@ impl<'a> Context<'a> {
             packers,
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
         }
+    }
+
+    /// Adds a small set for what `campaign` detects to `patterns`, which `grader` has seen.
+    fn conclude(
+        &mut self,
+        campaign: &Campaign,
+        mut patterns: Patterns,
+        mut grader: Grader<'_>,
+    ) -> TestSet {
+        let (circuit, options) = (self.circuit, self.options);
+        let fixed = circuit.constraints().fixed_columns(circuit.netlist());
+        let append = |mut added: Patterns, patterns: &mut Patterns, grader: &mut Grader<'_>| {
+            fixed.iter().for_each(|&(column, value)| added.set_column(column, Some(value)));
+            grader.grade(&added);
+            patterns.append(&added);
+        };
+        let (added, independent) = self.small_set(campaign, options.effort);
+        append(added, &mut patterns, &mut grader);
+
+        let mut short_of_detections = 0;
+        if options.detections.get() > 1 {
+            let is_detected = |target: &Target| {
+                matches!(grader.coverage().verdict(target.class), Verdict::Detected(_))
+            };
+            let more;
+            (more, short_of_detections) = repeat::repeat(
+                self,
+                circuit.targets.iter().copied().filter(is_detected).collect(),
+                &patterns,
+            );
+            append(more, &mut patterns, &mut grader);
+        }
+
+        let mut coverage = grader.finish();
+        for (class, searched) in campaign.verdicts() {
+            let graded = &mut coverage.verdicts[class];
+            debug_assert!(
+                searched == Verdict::Aborted
+                    || (*graded == Verdict::Undetected) == (searched == Verdict::Redundant),
+                "the search says {searched:?}, but simulation says {graded:?}"
+            );
+            if *graded == Verdict::Undetected {
+                *graded = if searched == Verdict::Redundant { searched } else { Verdict::Aborted };
+            }
+        }
+        let independent =
+            independent.map(|targets| targets.iter().map(|target| target.class).collect());
+        TestSet { patterns, coverage, independent, short_of_detections }
     }
 
     /// Few patterns, with the fill asked for, that detect what the campaign's do; and at the best

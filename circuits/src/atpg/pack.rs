@@ -5,6 +5,7 @@ use rand::Rng;
 use sixfold_solver::Budget;
 
 use super::fill::{Draft, Fills};
+use super::lane::most_lanes;
 use super::{Context, cover, rank};
 use crate::demons::{Packed, Packer};
 use crate::logic::Target;
@@ -19,7 +20,6 @@ const WASTE_A_NODE: u64 = 2;
 /// Patterns that are made side by side cannot learn from each other, so there is one lane for about
 /// this many patterns still to come.
 const PATTERNS_A_LANE: usize = 16;
-const MOST_LANES: usize = 16;
 
 /// A fault that is left, and what is known of it.
 #[derive(Clone, Copy)]
@@ -58,7 +58,8 @@ pub(super) fn repack(
         let to_come = (live.len() / last_yield)
             .max((old.len() / 8).saturating_sub(patterns.len() / 8))
             .min(live.len());
-        let lanes = 1 << (to_come / PATTERNS_A_LANE).clamp(1, MOST_LANES).ilog2();
+        let lanes =
+            1 << (to_come / PATTERNS_A_LANE).clamp(1, most_lanes(context.simulator.graph)).ilog2();
         let results = context.packers.run((0..lanes).collect(), |packer, lane| {
             pack_one(packer, &queue, (lane, lanes), old, allowance)
         });

@@ -11,6 +11,7 @@ impl Netlist {
     /// Reads a netlist in the .bench format, and returns it with any warnings.
     pub fn from_bench(text: &str) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
         refuse_web_page(text)?;
+        refuse_too_many_gates(text)?;
         let mut parser = Parser {
             tokens: Tokens::new(text),
             builder: Builder::new(text),
@@ -22,6 +23,23 @@ impl Netlist {
         }
         parser.builder.drive_by_name(|name| constant(name).map(Driver::Gate));
         parser.builder.finish()
+    }
+}
+
+/// Counts before anything is built, so that the refusal is quick and takes no memory.
+fn refuse_too_many_gates(text: &str) -> Result<(), Diagnostic> {
+    /// Test generation takes about a gigabyte for each million.
+    const MOST_GATES: usize = 20_000_000;
+    if memchr::memchr_iter(b'=', text.as_bytes()).count() <= MOST_GATES {
+        return Ok(());
+    }
+    let code = text.lines().filter_map(|line| line.split('#').next());
+    match code.flat_map(|line| line.matches('=')).nth(MOST_GATES) {
+        Some(sign) => Err(Diagnostic::new(
+            span_of(sign, text),
+            format!("the netlist has more than the limit of {MOST_GATES} gates"),
+        )),
+        None => Ok(()),
     }
 }
 

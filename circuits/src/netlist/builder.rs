@@ -11,6 +11,9 @@ use crate::diagnostic::{Diagnostic, quote, span_of};
 /// A list in a message names at most this many nets.
 const LONGEST_LIST: usize = 20;
 
+/// The bytes of `a=NOT(b)`, and a few more for a name of real length.
+const SHORTEST_GATE: usize = 16;
+
 /// A name as it stands in the text, and its line.
 #[derive(Clone, Copy)]
 pub(super) struct Name<'a> {
@@ -33,7 +36,10 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let (netlist, mut nets, tables, places, flops, outputs, warnings) = Default::default();
-        FxHashMap::reserve(&mut nets, memchr::memchr_iter(b'=', text.as_bytes()).count());
+        FxHashMap::reserve(
+            &mut nets,
+            memchr::memchr_iter(b'=', text.as_bytes()).take(text.len() / SHORTEST_GATE).count(),
+        );
         Self { text, netlist, nets, tables, places, flops, outputs, warnings }
     }
 

@@ -1,0 +1,65 @@
+//! Reads a JSON report back: as a baseline, or as a shard's.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use serde::Deserialize;
+
+use super::json::SCHEMA;
+use crate::diagnostics::{Message, Source};
+use crate::files;
+use crate::shard::Record;
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Was {
+    Detected,
+    Redundant,
+    Aborted,
+    Undetected,
+    Blocked,
+    Excluded,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    schema: u32,
+}
+
+#[derive(Deserialize)]
+pub struct Saved {
+    pub shard: Option<Record>,
+    pub classes: Vec<Class>,
+}
+
+#[derive(Deserialize)]
+pub struct Class {
+    pub fault: String,
+    pub verdict: Was,
+    pub equivalent: Vec<String>,
+}
+
+impl Saved {
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = files::read_text(path)?;
+        let refuse = |error: serde_json::Error| {
+            let line: usize =
+                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let at = (0..=line + error.column().saturating_sub(1))
+                .rfind(|&at| text.is_char_boundary(at))
+                .unwrap_or(0);
+            let title = format!("this is not a JSON report of Sixfold: {error}");
+            Message {
+                title: &title,
+                places: vec![(Source::new(path, &text), at..at, "")],
+                help: None,
+            }
+            .into_error()
+        };
+        let Version { schema } = serde_json::from_str(&text).map_err(refuse)?;
+        if schema != SCHEMA {
+            bail!("{} has schema {schema}, and this Sixfold reads schema {SCHEMA}", path.display());
+        }
+        serde_json::from_str(&text).map_err(refuse)
+    }
+}
