@@ -123,6 +123,11 @@ mod tests {
     }
 
     #[test]
+    fn mutated_files_get_a_verdict_or_a_line() {
+        survives_mutations(run, "sudoku.txt", "");
+    }
+
+    #[test]
     fn bad_files_are_refused() {
         let long = ".".repeat(82);
         refuses(

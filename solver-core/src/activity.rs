@@ -48,11 +48,6 @@ impl Activity {
         }
     }
 
-    /// The score of `var`: 0 if it has met no conflict. Only the order of scores has a meaning.
-    pub fn score(&self, var: Var) -> f32 {
-        self.ranks.get(var.index()).map_or(0.0, |rank| rank.score)
-    }
-
     pub(crate) fn bump(&mut self, var: Var) {
         if self.ranks.len() <= var.index() {
             self.ranks.resize(var.index() + 1, UNRANKED);

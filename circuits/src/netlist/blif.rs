@@ -30,6 +30,10 @@ const WITHOUT_EFFECT: [&str; 18] = [
     ".clock",
 ];
 
+fn is_blank(sign: char) -> bool {
+    sign.is_whitespace() || sign.is_control()
+}
+
 impl Netlist {
     /// Reads BLIF, and returns it flattened, with any warnings. The top model is the first.
     pub fn from_blif(
@@ -45,13 +49,12 @@ impl Netlist {
         };
         let mut words = Vec::new();
         for (line, raw) in (1..).zip(text.lines().chain([&text[text.len()..]])) {
-            let code = raw
-                .split('#')
-                .next()
-                .unwrap_or(raw)
-                .trim_end_matches(|sign: char| sign.is_whitespace() || sign.is_control());
+            let code = raw.split('#').next().unwrap_or(raw).trim_end_matches(is_blank);
             words.extend(
-                code.trim_end_matches('\\').split_whitespace().map(|text| Name { text, line }),
+                code.trim_end_matches('\\')
+                    .split(is_blank)
+                    .filter(|word| !word.is_empty())
+                    .map(|text| Name { text, line }),
             );
             if let Some((&first, rest)) = words.split_first().filter(|_| !code.ends_with('\\')) {
                 reader.read_line(first, rest)?;

@@ -15,7 +15,8 @@ impl Netlist {
     pub fn write_bench(&self, cut_flops: bool, out: &mut dyn Write) -> io::Result<()> {
         let mut writer =
             Writer { out, taken: self.nets().map(|net| self.name(net).to_owned()).collect() };
-        let is_reserved = |sign: char| sign.is_whitespace() || "(),=#".contains(sign);
+        let is_reserved =
+            |sign: char| sign.is_whitespace() || sign.is_control() || "(),=#".contains(sign);
         let spell = |name: &str| match name.contains(is_reserved) || ["vdd", "gnd"].contains(&name)
         {
             true => writer.fresh(&name.replace(is_reserved, "_")),

@@ -34,6 +34,11 @@ fn small_lines_agree_with_brute_force() {
 }
 
 #[test]
+fn mutated_files_get_a_verdict_or_a_line() {
+    survives_mutations(run, "ten_cars.txt", "");
+}
+
+#[test]
 fn bad_files_are_refused() {
     refuses(
         run,

@@ -30,6 +30,11 @@ fn repeated_edges_and_loops_are_ignored() {
 }
 
 #[test]
+fn mutated_files_get_a_verdict_or_a_line() {
+    survives_mutations(run, "wheel.col", "");
+}
+
+#[test]
 fn bad_files_are_refused() {
     refuses(
         run,

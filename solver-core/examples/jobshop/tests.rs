@@ -55,6 +55,11 @@ fn the_check_refuses_a_wrong_schedule() {
 }
 
 #[test]
+fn mutated_files_get_a_verdict_or_a_line() {
+    survives_mutations(run, "shop.txt", "");
+}
+
+#[test]
 fn bad_files_are_refused() {
     refuses(
         run,

@@ -49,6 +49,12 @@ fn a_cycle_is_unsatisfiable() {
 }
 
 #[test]
+fn mutated_files_get_a_verdict_or_a_line() {
+    survives_mutations(run, "house", "tasks.csv");
+    survives_mutations(run, "bridge", "distances.csv");
+}
+
+#[test]
 fn bad_tables_are_refused() {
     let distances = "from,from_point,to,to_point,min,max\na,middle,a,end,1,\n";
     let cases = [

@@ -27,6 +27,11 @@ fn small_weeks_agree_with_brute_force() {
 }
 
 #[test]
+fn mutated_files_get_a_verdict_or_a_line() {
+    survives_mutations(run, "week.txt", "");
+}
+
+#[test]
 fn bad_files_are_refused() {
     refuses(
         run,

@@ -141,7 +141,10 @@ impl<'a> Elaborator<'_, 'a> {
             net = self.inner_gate(name, place, GateKind::Buf, vec![(net, None)])?;
         }
         self.builder.output(net);
-        self.outputs.push(Some(self.builder.netlist().name(net).into()));
+        // In BLIF, an input and an output can have one name.
+        let netlist = self.builder.netlist();
+        let suffix = if netlist.driver(net) == Driver::Input { "_PO" } else { "" };
+        self.outputs.push(Some(format!("{}{suffix}", netlist.name(net)).into()));
         Ok(())
     }
 
