@@ -200,6 +200,7 @@ fn blif_is_read() {
     });
     for (line, cause) in [
         (".exdc", "not supported"),
+        (".gate K1 A=", "`PIN=NET`"),
         ("11 1", "a row of 1"),
         ("0 0", "same value"),
         (".latch a q ah a", "is a latch"),

@@ -167,6 +167,7 @@ impl<'a> Reader<'a> {
                     let (pin, text) = word
                         .text
                         .split_once('=')
+                        .filter(|(pin, net)| !pin.is_empty() && !net.is_empty())
                         .ok_or_else(|| self.error(word, "expected `PIN=NET`"))?;
                     Ok((Some(pin), Name { text, ..word }))
                 };
