@@ -47,24 +47,22 @@ impl Contents {
     }
 }
 
-fn check_holds(batch: &PatternBatch, path: &Path, circuit: &Circuit) -> Result<()> {
-    let netlist = circuit.netlist();
-    for &(column, held) in &circuit.constraints().holds {
-        if let Some(pattern) = batch
-            .patterns
-            .ids()
-            .find(|&own| batch.patterns.row(own).nth(column) == Some(Some(!held)))
-        {
-            let (line, name) =
-                (batch.lines[pattern.index()], netlist.name(netlist.inputs()[column]));
-            bail!(
-                "{}:{line}: this pattern breaks --hold {name}={}",
-                path.display(),
-                u8::from(held)
-            );
-        }
-    }
-    Ok(())
+/// The line of the first pattern that has the other value in one of `columns`, and that column as
+/// `NAME=VALUE`.
+fn first_breach(
+    batch: &PatternBatch,
+    circuit: &Circuit,
+    columns: &[(usize, bool)],
+) -> Option<(usize, String)> {
+    let (netlist, patterns) = (circuit.netlist(), &batch.patterns);
+    columns.iter().find_map(|&(column, value)| {
+        let pattern =
+            patterns.ids().find(|&own| patterns.row(own).nth(column) == Some(Some(!value)))?;
+        Some((
+            batch.lines[pattern.index()],
+            format!("{}={}", netlist.name(netlist.inputs()[column]), u8::from(value)),
+        ))
+    })
 }
 
 pub fn read(
@@ -74,9 +72,19 @@ pub fn read(
     mut visit: impl FnMut(&Patterns),
 ) -> Result<Contents> {
     let (mut reader, mut contents) = (PatternReader::new(circuit.netlist()), Contents::default());
+    let mut idle: Vec<_> = circuit.netlist().idle_inputs().collect();
     let mut take = |reader: &mut PatternReader<'_>| {
         let batch = reader.take();
-        check_holds(&batch, path, circuit)?;
+        if let Some((line, hold)) = first_breach(&batch, circuit, &circuit.constraints().holds) {
+            bail!("{}:{line}: this pattern breaks --hold {hold}", path.display());
+        }
+        if let Some((line, rest)) = first_breach(&batch, circuit, &idle) {
+            let path = path.display();
+            diagnostics::warn(&format!(
+                "{path}:{line}: this pattern sets or resets flops, which is outside the model; responses and coverage are as if {rest} in every pattern"
+            ));
+            idle.clear();
+        }
         contents.add(&batch, path, circuit, simd);
         visit(&batch.patterns);
         anyhow::Ok(())

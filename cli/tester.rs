@@ -1,7 +1,9 @@
 //! The options that say what the tester cannot set or see.
 
-use anyhow::{Context, Result, bail};
-use sixfold_circuits::{Circuit, Constraints, Netlist};
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, ensure};
+use sixfold_circuits::{Circuit, Constraints, NetId, Netlist};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -21,19 +23,14 @@ fn parse_hold(text: &str) -> Result<(String, bool), &'static str> {
     }
 }
 
-/// The places of `name` among `names`, or else of the bits of a vector of that name.
-fn columns<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
-    let find = |is_meant: &dyn Fn(&str) -> bool| {
-        names
-            .clone()
-            .enumerate()
-            .filter(|(_, own)| is_meant(own))
-            .map(|(at, _)| at)
-            .collect::<Vec<_>>()
+/// The columns called `name`, or else those of the bits of a vector of that name.
+fn find(name: &str, names: &[(String, usize)]) -> Vec<usize> {
+    let those = |is_meant: &dyn Fn(&str) -> bool| {
+        Vec::from_iter(names.iter().filter(|(own, _)| is_meant(own)).map(|&(_, column)| column))
     };
-    let exact = find(&|own| own == name);
+    let exact = those(&|own| own == name);
     if exact.is_empty() {
-        find(&|own| {
+        those(&|own| {
             own.ends_with(']') && own.rsplit_once('[').is_some_and(|(vector, _)| vector == name)
         })
     } else {
@@ -41,40 +38,83 @@ fn columns<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Vec<
     }
 }
 
+/// The names of each flop, with its place: that of its state, and of the nets that buffer it. A cell's
+/// output is such a net, if the cell also reads its own state.
+fn flop_names(netlist: &Netlist) -> Vec<(String, usize)> {
+    let flops = &netlist.inputs()[netlist.inputs().len() - netlist.flop_count()..];
+    let places: HashMap<NetId, usize> = flops.iter().copied().zip(0..).collect();
+    let source = |net| {
+        netlist
+            .operands(net)
+            .next()
+            .filter(|_| netlist.omissions().is_some() && netlist.kind_name(net) == "BUF")
+    };
+    netlist
+        .nets()
+        .filter_map(|net| {
+            Some((netlist.name(net).to_owned(), *places.get(&source(net).unwrap_or(net))?))
+        })
+        .collect()
+}
+
 impl Args {
     pub fn circuit(&self, netlist: Netlist) -> Result<Circuit> {
-        let constraints = self.constraints(&netlist)?;
+        let mut constraints = Constraints::default();
+        if self.hold.len() + self.mask.len() > 0 {
+            let flops = flop_names(&netlist);
+            (constraints.holds, constraints.masks) =
+                (self.holds(&netlist, &flops)?, self.masks(&netlist, &flops)?);
+        }
         Ok(Circuit::constrained(netlist, constraints))
     }
 
-    fn constraints(&self, netlist: &Netlist) -> Result<Constraints> {
-        let inputs = netlist.inputs().iter().map(|&net| netlist.name(net));
-        // A flop goes by its output, in both kinds of column.
-        let (flops, outputs) =
-            (netlist.flop_count(), netlist.outputs().map(|net| netlist.name(net)));
-        let ports = outputs.len() - flops;
-        let seen = outputs.clone().take(ports).chain(inputs.clone().skip(inputs.len() - flops));
-        let mut constraints = Constraints::default();
+    fn holds(&self, netlist: &Netlist, flops: &[(String, usize)]) -> Result<Vec<(usize, bool)>> {
+        let ports = netlist.inputs().len() - netlist.flop_count();
+        let names =
+            netlist.inputs()[..ports].iter().map(|&net| netlist.name(net).to_owned()).zip(0..);
+        let names: Vec<_> =
+            names.chain(flops.iter().map(|(name, place)| (name.clone(), ports + place))).collect();
+        let mut holds = Vec::new();
         for (name, value) in &self.hold {
-            let found = columns(name, inputs.clone());
-            if found.is_empty() {
-                bail!("--hold {name}: the netlist has no input or flop output of that name");
-            } else if found.iter().any(|&column| constraints.holds.contains(&(column, !value))) {
-                bail!("--hold {name}: it is held at both 0 and 1");
-            }
-            constraints.holds.extend(found.into_iter().map(|column| (column, *value)));
+            let found = find(name, &names);
+            let breaks = |(column, own): (usize, bool)| found.contains(&column) && own != *value;
+            ensure!(
+                !found.is_empty(),
+                "--hold {name}: the netlist has no input or flop output of that name"
+            );
+            ensure!(
+                !holds.iter().copied().any(breaks),
+                "--hold {name}: it is held at both 0 and 1"
+            );
+            ensure!(
+                !netlist.idle_inputs().any(breaks),
+                "--hold {name}: that keeps flops set or reset, so they capture nothing"
+            );
+            holds.extend(found.into_iter().map(|column| (column, *value)));
         }
+        Ok(holds)
+    }
+
+    fn masks(&self, netlist: &Netlist, flops: &[(String, usize)]) -> Result<Vec<usize>> {
+        let outputs: Vec<_> =
+            netlist.outputs().map(|net| netlist.name(net).to_owned()).zip(0..).collect();
+        let ports = outputs.len() - netlist.flop_count();
+        let flops: Vec<_> =
+            flops.iter().map(|(name, place)| (name.clone(), ports + place)).collect();
+        let mut masks = Vec::new();
         for name in &self.mask {
+            let flop = name.strip_suffix(".d").unwrap_or(name);
             let choices = [
-                columns(name, seen.clone().take(ports)),
-                columns(name, seen.clone()),
-                columns(name, outputs.clone()),
+                find(name, &outputs[..ports]),
+                find(name, &flops),
+                find(name, &outputs),
+                find(flop, &flops),
             ];
             let found = choices.into_iter().find(|found| !found.is_empty());
-            constraints.masks.extend(found.with_context(|| {
+            masks.extend(found.with_context(|| {
                 format!("--mask {name}: the netlist has no output or flop of that name")
             })?);
         }
-        Ok(constraints)
+        Ok(masks)
     }
 }

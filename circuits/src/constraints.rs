@@ -19,10 +19,6 @@ impl Constraints {
 
     /// The values that every generated pattern has: the holds, and what keeps the resets idle.
     pub(crate) fn fixed_columns(&self, netlist: &Netlist) -> Vec<(usize, bool)> {
-        let rests = netlist.mapping.iter().flat_map(|mapping| &mapping.rests);
-        let rests = rests.filter_map(|&(net, value)| {
-            Some((netlist.inputs().iter().position(|&own| own == net)?, value))
-        });
-        rests.chain(self.holds.iter().copied()).collect()
+        netlist.idle_inputs().chain(self.holds.iter().copied()).collect()
     }
 }

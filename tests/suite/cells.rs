@@ -19,6 +19,11 @@ library (tiny) {
   cell (K5) { pin (A, E) { direction : input; } pin (Y) { direction : output; function : "A"; three_state : "!E"; } }
 }"#;
 
+/// The reader stops at the parameter, before it knows the ports' widths.
+pub const MEMORY: &str =
+    "module ram (at, q); parameter W = 2; input [W:1] at; output [W:1] q; assign q = ~at; endmodule
+    module t (input [1:0] a, output [1:0] y); ram r (a, y); endmodule";
+
 fn sandbox(verilog: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("t.lib", LIBRARY).write("t.v", verilog);
@@ -122,12 +127,17 @@ fn a_flop_is_cut_and_its_clock_and_reset_are_counted() {
             .all(|(_, bits)| &bits[1..2] == "0")
     );
 
+    sandbox.run("atpg t.v --lib t.lib --hold rst=1", 2).says(&["keeps flops set or reset"]);
+    sandbox.run("faultsim t.v all.test --lib t.lib", 0).says(&["all.test:3:", "as if rst=0"]);
+
     sandbox.write(
         "t.v",
         r"module t (input c, r, output y); \$_SDFFE_PN1P_ s (.C(c), .R(r), .E(y), .D(q), .Q(q));
         \$_DFF_PP0_ f (.C(c), .R(r), .D(r), .Q(y)); endmodule",
     );
     sandbox.run("atpg t.v", 0).says(&["set or reset pins are driven by logic"]);
+    let held = sandbox.run("atpg t.v --hold q=1 --mask q --mask y.d", 0).stdout;
+    assert!(held.contains("s/IQ=1") && held.contains("s/next, r"), "{held}");
     computes(&sandbox, "t.v", 4, |row| {
         row >> 3 | ((row >> 2 | !row >> 1) & 1) << 1 | (row >> 1 & 1) << 2
     });
@@ -179,6 +189,22 @@ fn cut_cells_are_scan_points() {
             && sandbox.read("t.html").contains("1 K4, 1 PLL, 1 ram")
     );
     sandbox.run(&format!("atpg {netlist} --cut ROM"), 2).says(&["no instance of `ROM`"]);
+
+    sandbox.write("t.v", MEMORY);
+    computes(&sandbox, "t.v --cut ram", 4, |row| row >> 2 | (row & 3) << 2);
+    sandbox.write(
+        "t.v",
+        "module t (input a, output y); M second (.I(n), .O(y)), first (.I(a), .O(n)); endmodule",
+    );
+    sandbox.run("atpg t.v --cut M", 2).says(&["nothing says which is the output"]);
+}
+
+#[test]
+fn signed_values_are_extended_by_their_sign() {
+    let sandbox = sandbox(
+        "module t (input signed [1:0] a, output [2:0] x, y, z); assign x = a, y = {a}, z = 2'sb10; endmodule",
+    );
+    computes(&sandbox, "t.v", 2, |a| a | a >> 1 << 2 | a << 3 | 6 << 6);
 }
 
 #[test]
@@ -186,7 +212,7 @@ fn blif_is_read() {
     let wide = "a ".repeat(15);
     let sandbox = sandbox("");
     sandbox.write("t.blif", format!(
-        ".model top # a comment\n.inputs a b \\\n c\n.outputs x y a z\n.names $true\n1\n.names a b $true x\n101 0\n\
+        ".model top # a comment\n.inputs a b \\\n c\n.outputs x y a z\n.names a b $true x\n101 0\n\
          .latch n q re c 0\n.subckt inner i=q o=y\n.gate K1 A=a B=b Y=n\n.names {wide}b z\n{}0 1\n{}1 1\n.end\n\
          .model inner\n.inputs i\n.outputs o\n.names i o\n0 1\n.end\n",
         "1".repeat(15), "0-".repeat(7) + "0",

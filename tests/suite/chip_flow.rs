@@ -199,3 +199,12 @@ fn the_corpus_multiplier_answers_alike_in_both_formats() {
     });
     assert_eq!((verilog.lines().count(), &verilog), (501, &bench));
 }
+
+#[test]
+#[ignore = "needs Icarus"]
+fn the_testbench_drives_a_cut_macro() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.v", crate::cells::MEMORY).run("atpg t.v --cut ram --testbench tb.v", 0);
+    tool(&sandbox, "iverilog -o tb tb.v t.v");
+    assert!(tool(&sandbox, "vvp tb").contains("PASS"));
+}

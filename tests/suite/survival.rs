@@ -31,6 +31,7 @@ fn long_run(sandbox: &Sandbox) -> Child {
 }
 
 #[test]
+#[ignore = "needs a shell"]
 fn a_signal_leaves_a_true_report_and_a_top_up_goes_on() {
     for signal in ["INT", "TERM"] {
         let sandbox = Sandbox::new();
@@ -48,6 +49,7 @@ fn a_signal_leaves_a_true_report_and_a_top_up_goes_on() {
 }
 
 #[test]
+#[ignore = "needs a shell"]
 fn older_outputs_outlive_a_kill_and_a_full_disk() {
     let sandbox = Sandbox::new();
     let mut child = long_run(sandbox.write("t.test", "old").write("t.json", "old"));
@@ -75,6 +77,7 @@ fn devices_take_the_patterns() {
 }
 
 #[test]
+#[ignore = "needs a shell"]
 fn past_a_limit_the_refusal_takes_little_memory() {
     let sandbox = Sandbox::new();
     std::fs::File::create(sandbox.path("large.bench")).unwrap().set_len(1 << 31).unwrap();

@@ -22,7 +22,7 @@ impl Netlist {
             parser.statement()?;
         }
         parser.builder.drive_by_name(|name| constant(name).map(Driver::Gate));
-        parser.builder.finish()
+        parser.builder.finish("declare it as an input, or give it a gate")
     }
 }
 

@@ -30,6 +30,9 @@ const WITHOUT_EFFECT: [&str; 18] = [
     ".clock",
 ];
 
+/// Yosys defines these in every model, used or not; or else in none.
+const CONSTANTS: [&str; 3] = ["$false", "$true", "$undef"];
+
 fn is_blank(sign: char) -> bool {
     sign.is_whitespace() || sign.is_control()
 }
@@ -93,7 +96,11 @@ impl<'a> Reader<'a> {
 
     /// Every signal is one bit, so its place is its bit.
     fn signal(&mut self, name: Name<'a>) -> usize {
-        *self.signals.entry(name.text).or_insert_with(|| self.module.declare(name, None))
+        *self.signals.entry(name.text).or_insert_with(|| {
+            let constant = (self.module.bit_count(), Bit::Constant(name.text == "$true"));
+            self.module.joins.extend(CONSTANTS.contains(&name.text).then_some(constant));
+            self.module.declare(name, None)
+        })
     }
 
     fn add(
@@ -130,10 +137,7 @@ impl<'a> Reader<'a> {
             (".end", _) => self.start(first),
             (".inputs", _) => rest.iter().for_each(|&name| self.add_port(name, Direction::Input)),
             (".outputs", _) => rest.iter().for_each(|&name| self.add_port(name, Direction::Output)),
-            // Yosys defines these three in every model, whether it uses them or not.
-            (".names", &[name]) if ["$false", "$true", "$undef"].contains(&name.text) => {
-                let bit = self.signal(name) as u32;
-                self.module.joins.push((bit, Bit::Constant(name.text == "$true")));
+            (".names", &[name]) if CONSTANTS.contains(&name.text) => {
                 self.is_after_constant = true;
                 return Ok(());
             }

@@ -135,7 +135,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(super) fn finish(mut self) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
+    /// `remedy` says what to do about a net that is not driven.
+    pub(super) fn finish(mut self, remedy: &str) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
         self.cut_flops();
         if self.netlist.outputs.is_empty() {
             let last = self.text.trim_end().lines().next_back().unwrap_or(&self.text[..0]);
@@ -163,7 +164,9 @@ impl<'a> Builder<'a> {
         if let Some(&net) = order[..observed].iter().filter(undriven).min() {
             let message =
                 format!("net {} is not driven, and an output depends on it", self.quoted(net));
-            return Err(Diagnostic::new(self.span(net), message).help(self.advice_on_undriven(net)));
+            return Err(
+                Diagnostic::new(self.span(net), message).help(self.advice_on_undriven(net, remedy))
+            );
         }
         let dead: Vec<NetId> = order[observed..].iter().filter(undriven).copied().collect();
         if let Some(&net) = dead.first() {
@@ -197,13 +200,13 @@ impl<'a> Builder<'a> {
         netlist.flop_count = self.flops.len();
     }
 
-    fn advice_on_undriven(&self, net: NetId) -> String {
+    fn advice_on_undriven(&self, net: NetId, remedy: &str) -> String {
         let name = self.netlist.name(net);
         let is_twin =
             |&other: &NetId| other != net && self.netlist.name(other).eq_ignore_ascii_case(name);
         match self.netlist.nets().find(is_twin) {
             Some(twin) => format!("names keep their case; did you mean {}?", self.quoted(twin)),
-            None => "declare it as an input, or give it a gate".to_owned(),
+            None => remedy.to_owned(),
         }
     }
 

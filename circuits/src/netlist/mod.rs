@@ -123,6 +123,15 @@ impl Netlist {
         self.mapping.as_ref().map_or_else(gates, |mapping| mapping.gates)
     }
 
+    /// The pattern columns that drive only asynchronous sets and resets, or power pins, each with the
+    /// value that the fault model takes it to have.
+    pub fn idle_inputs(&self) -> impl Iterator<Item = (usize, bool)> {
+        let rests = self.mapping.iter().flat_map(|mapping| &mapping.rests);
+        rests.filter_map(|&(net, value)| {
+            Some((self.inputs.iter().position(|&own| own == net)?, value))
+        })
+    }
+
     /// What the fault model leaves out, if the netlist is made of cells.
     pub fn omissions(&self) -> Option<&Omissions> {
         self.mapping.as_ref().map(|mapping| &mapping.omissions)

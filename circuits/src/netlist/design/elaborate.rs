@@ -218,7 +218,7 @@ impl<'a> Elaborator<'_, 'a> {
             ));
         }
         self.mapping.branches.append(&mut self.outputs);
-        let (mut netlist, mut warnings) = self.builder.finish()?;
+        let (mut netlist, mut warnings) = self.builder.finish("connect it; an `x` drives nothing, and Yosys's `setundef -zero -undriven` ties such nets off")?;
         let (mut mapping, is_observed) = (self.mapping, cone(&netlist, netlist.outputs()));
         mapping.leave_out(&netlist, self.controls, &is_observed);
         for (net, value) in mapping.fixture.supplies.clone() {

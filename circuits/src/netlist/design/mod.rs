@@ -3,10 +3,13 @@
 //! A reader yields [`Module`]s. They are flattened, and each instance is replaced by the gates of its
 //! function. Only the nets and pins that stand for a cell's pin or a port have faults.
 
+mod cell;
+mod cut;
 mod elaborate;
 mod flatten;
 mod instance;
 mod mapping;
+mod primitive;
 mod testbench;
 
 use std::ops::Range;

@@ -44,8 +44,9 @@ pub(super) struct Fixture {
     pub(super) ports: Vec<Port>,
     /// The inputs that feed power pins.
     pub(super) supplies: Vec<(NetId, bool)>,
-    /// The outputs and the inputs of cut cells, in the order of their columns.
-    pub(super) forced: Vec<String>,
+    /// The output pins of cut cells, each with its pattern columns from its left end.
+    pub(super) forced: Vec<(String, Vec<Option<usize>>)>,
+    /// Their input bits, in the order of the response columns.
     pub(super) probes: Vec<String>,
     /// For each flop: its output pins with their values, and its next state.
     flops: Vec<(Vec<(String, String)>, String)>,
@@ -204,18 +205,24 @@ endmodule"#
                 first_flop + flops.len() - 1
             )?;
         }
-        let cut = (first_flop - forced.len()..)
-            .zip(forced)
-            .map(|(column, pin)| (&**pin, format!("pattern[{column}]")));
-        let scanned = flops
-            .iter()
-            .flat_map(|(outputs, _)| outputs)
-            .map(|(pin, value)| (&**pin, value.clone()));
-        let (pins, values): (Vec<&str>, Vec<String>) = cut.chain(scanned).unzip();
-        values
-            .iter()
-            .enumerate()
-            .try_for_each(|(place, value)| writeln!(out, "  wire forced_{place} = {value};"))?;
+        let mut pins = Vec::new();
+        for (pin, columns) in forced {
+            let bits = columns
+                .iter()
+                .map(|column| column.map_or("1'bx".into(), |at| format!("pattern[{at}]")));
+            writeln!(
+                out,
+                "  wire [{}:0] forced_{} = {{{}}};",
+                columns.len() - 1,
+                pins.len(),
+                bits.collect::<Vec<_>>().join(", ")
+            )?;
+            pins.push(&**pin);
+        }
+        for (pin, value) in flops.iter().flat_map(|(outputs, _)| outputs) {
+            writeln!(out, "  wire forced_{} = {value};", pins.len())?;
+            pins.push(pin);
+        }
         let seen = probes.iter().chain(flops.iter().map(|(_, next)| next));
         for (column, value) in (outputs - probes.len() - flops.len()..).zip(seen) {
             writeln!(out, "  assign response[{column}] = {value};")?;

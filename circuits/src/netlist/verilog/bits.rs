@@ -13,7 +13,9 @@ const DEEPEST: usize = 64;
 
 impl<'a> Parser<'a> {
     pub(super) fn bits(&mut self) -> Result<Vec<Bit>, Diagnostic> {
+        let is_joined = self.token.is("{");
         let bits = self.nested_bits(0)?;
+        self.is_signed &= !is_joined;
         if [",", ";", ")", "="].iter().any(|end| self.token.is(end))
             || self.token.class != Class::Sign
         {
@@ -83,6 +85,7 @@ impl<'a> Parser<'a> {
         let name = self.name()?;
         let (range, place) = (self.range()?, self.signal(name, None));
         let signal = self.module.signals[place];
+        self.is_signed = range.is_none() && self.signed.contains(name.text);
         let Some((from, to)) = range else {
             return self
                 .check_width(name, signal.bits().len())
@@ -134,6 +137,7 @@ impl<'a> Parser<'a> {
         value: Name<'a>,
     ) -> Result<Vec<Bit>, Diagnostic> {
         let text = value.text.replace('_', "").to_ascii_lowercase();
+        self.is_signed = text.starts_with("'s");
         let (base, digits) = text
             .strip_prefix('\'')
             .map_or(Some(("d", &*text)), |rest| rest.trim_start_matches('s').split_at_checked(1))

@@ -56,13 +56,15 @@ impl Netlist {
     ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
         let mut lexer = Lexer::new(text);
         let token = lexer.next()?;
-        let (signals, instances) = Default::default();
+        let (signals, instances, signed, is_signed) = Default::default();
         let mut parser = Parser {
             lexer,
             token,
             module: Module::new(token.name),
             signals,
             instances,
+            signed,
+            is_signed,
             bits_seen: 0,
         };
         let mut modules = Vec::new();
@@ -84,6 +86,9 @@ struct Parser<'a> {
     module: Module<'a>,
     signals: FxHashMap<&'a str, usize>,
     instances: FxHashSet<&'a str>,
+    signed: FxHashSet<&'a str>,
+    /// Whether the last expression was signed.
+    is_signed: bool,
     bits_seen: usize,
 }
 
@@ -162,7 +167,7 @@ impl<'a> Parser<'a> {
         }
         self.expect("module")?;
         self.module = Module::new(self.name()?);
-        (self.signals, self.instances) = Default::default();
+        (self.signals, self.instances, self.signed) = Default::default();
         let mut ports = Vec::new();
         let read = self.read_header(&mut ports).and_then(|()| {
             while !self.eat("endmodule")? {
@@ -196,7 +201,7 @@ impl<'a> Parser<'a> {
                     shape = Some(self.read_shape()?);
                 }
                 let name = self.name()?;
-                shape.map(|(direction, range)| self.declare(name, direction, range)).transpose()?;
+                shape.map(|shape| self.declare(name, shape)).transpose()?;
                 ports.push(name);
                 if !self.eat(",")? {
                     break self.expect(")")?;
@@ -214,18 +219,15 @@ impl<'a> Parser<'a> {
     fn read_shape(&mut self) -> Result<Shape, Diagnostic> {
         let direction = self.direction();
         self.advance()?;
-        while NET_TYPES.iter().chain(&["signed"]).any(|word| self.token.is(word)) {
+        while NET_TYPES.iter().any(|word| self.token.is(word)) {
             self.advance()?;
         }
-        Ok((direction, self.range()?))
+        Ok(Shape { direction, is_signed: self.eat("signed")?, range: self.range()? })
     }
 
-    fn declare(
-        &mut self,
-        name: Name<'a>,
-        direction: Option<Direction>,
-        range: Option<(i64, i64)>,
-    ) -> Result<Vec<Bit>, Diagnostic> {
+    fn declare(&mut self, name: Name<'a>, shape: Shape) -> Result<Vec<Bit>, Diagnostic> {
+        let Shape { direction, is_signed, range } = shape;
+        self.signed.extend(is_signed.then_some(name.text));
         self.check_width(name, range.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1))?;
         let place = self.signal(name, range);
         let signal = &mut self.module.signals[place];
@@ -246,9 +248,10 @@ impl<'a> Parser<'a> {
         targets: Vec<Bit>,
         values: Vec<Bit>,
     ) -> Result<(), Diagnostic> {
-        for (target, value) in targets
-            .into_iter()
-            .zip(values.into_iter().chain(std::iter::repeat(Bit::Constant(false))))
+        let padding =
+            values.last().copied().filter(|_| self.is_signed).unwrap_or(Bit::Constant(false));
+        for (target, value) in
+            targets.into_iter().zip(values.into_iter().chain(std::iter::repeat(padding)))
         {
             let Bit::Wire(target) = target else {
                 return Err(self.lexer.error(place, "a constant cannot be assigned to"));
@@ -263,10 +266,10 @@ impl<'a> Parser<'a> {
         let is_among =
             |words: &[&str]| first.class == Class::Word && words.contains(&first.name.text);
         if self.direction().is_some() || is_among(&NET_TYPES) {
-            let (direction, range) = self.read_shape()?;
+            let shape = self.read_shape()?;
             self.read_list(|parser| {
                 let name = parser.name()?;
-                let bits = parser.declare(name, direction, range)?;
+                let bits = parser.declare(name, shape)?;
                 let values = match first.name.text.strip_prefix("supply") {
                     Some(level) => vec![Bit::Constant(level == "1"); bits.len()],
                     None if parser.token.is("[") => return Err(parser.behavioural()),
@@ -352,5 +355,10 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// A declaration's direction and range.
-type Shape = (Option<Direction>, Option<(i64, i64)>);
+/// What a declaration says before its names.
+#[derive(Clone, Copy)]
+struct Shape {
+    direction: Option<Direction>,
+    is_signed: bool,
+    range: Option<(i64, i64)>,
+}
