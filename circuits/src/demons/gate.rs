@@ -72,9 +72,6 @@ impl Gate {
         if self.kind == Kind::Input {
             return Ok(());
         }
-        if self.kind == Kind::Input {
-            return Ok(());
-        }
         let ([x, y], z) = (self.inputs.map(|line| line.path), self.output.path);
         for (own, other) in [(x, y), (y, x)] {
             if trail.is_true(own) {
