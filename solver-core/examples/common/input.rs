@@ -110,7 +110,9 @@ impl Line<'_> {
     /// The word at `place`, which is `what`.
     pub fn number(&self, place: usize, what: &str, range: RangeInclusive<i64>) -> Result<i64> {
         let word = self.words.get(place).map_or("", String::as_str);
-        word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
+        // A spreadsheet may have written 7 as `7.0` or `7E+00`. Every range is exact in an `f64`.
+        let whole = word.parse::<f64>().ok().filter(|number| number.fract() == 0.0);
+        whole.map(|number| number as i64).filter(|number| range.contains(number)).ok_or_else(|| {
             let (least, most) = range.into_inner();
             self.error(format!(
                 "{what} must be a whole number from {least} to {most}, not `{word}`"

@@ -30,7 +30,7 @@ fn the_bridge_takes_104_days() {
 fn a_resource_may_serve_several_tasks() {
     let tasks = (
         "tasks",
-        "task;duration;resource\r\na;3;crew\r\nb;3;crew\r\nc;2;crew\r\nd;2;crew\r\ne;2;crew\r\n",
+        "task;duration;resource\r\na;3.0;crew\r\nb;3E+00;crew\r\nc;2;crew\r\nd;2;crew\r\ne;2;crew\r\n",
     );
     for (capacity, length) in [(1, 12), (2, 6), (3, 5), (5, 3)] {
         let resources = format!("resource,capacity\ncrew,{capacity}\n");
@@ -60,7 +60,7 @@ fn bad_tables_are_refused() {
     let cases = [
         ("tasks", "task\na\n", "tasks.csv:1: there is no column `duration`"),
         ("tasks", "task,duration\na,1\n\na,2\n", "tasks.csv:4: the task `a` is listed twice"),
-        ("tasks", "task,duration\na,soon\n", "tasks.csv:2: a duration must be"),
+        ("tasks", "task,duration\na,1.5\n", "tasks.csv:2: a duration must be"),
         ("tasks", "task,duration\na,1,2\n", "tasks.csv:2: the row has more cells"),
         (
             "tasks",
