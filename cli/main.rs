@@ -1,34 +1,20 @@
 //! The `sixfold` command: arguments, files and messages around the libraries.
 
-mod atpg;
-mod convert;
+mod commands;
 mod diagnostics;
-mod explain;
-mod faults;
-mod faultsim;
 mod files;
-mod generation;
-mod machine;
-mod manual;
-mod merge;
-mod microcode;
-mod netlist;
-mod patterns;
+mod options;
 mod progress;
 mod report;
-mod search;
-mod selection;
-mod shard;
-mod sim;
 mod status;
-mod testability;
-mod testbench;
-mod tester;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use commands::{
+    atpg, convert, explain, faults, faultsim, manual, merge, microcode, sim, testability,
+};
 use status::Status;
 
 /// Test-pattern generation and microcode assembly, on one learning constraint solver.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::constraints::Constraints;
 use crate::faults::{ClassId, Faults};
 use crate::logic::{Graph, Target};
 use crate::netlist::Netlist;
+use crate::protocol::Constraints;
 
 /// A netlist with its fault list.
 pub struct Circuit {

@@ -70,10 +70,11 @@ impl<'a> Grader<'a> {
 
     /// The patterns whose `expected` response is wrong. An X on either side matches anything.
     pub fn mismatches(&self, patterns: &Patterns, expected: &Patterns) -> Vec<Mismatch> {
-        let (actual, mut mismatches) = (self.responses(patterns), Vec::new());
+        let actual = self.responses(patterns);
+        let mut mismatches = Vec::new();
         for group in 0..actual.groups() {
-            let ((ones, unknowns), (expected_ones, expected_unknowns)) =
-                (actual.group(group), expected.group(group));
+            let (ones, unknowns) = actual.group(group);
+            let (expected_ones, expected_unknowns) = expected.group(group);
             let mut unblamed = expected.mask(group);
             for (column, (ones, expected_ones)) in ones.iter().zip(expected_ones).enumerate() {
                 let unknown = unknowns.get(column).unwrap_or(&0)

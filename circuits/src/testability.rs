@@ -2,7 +2,8 @@
 
 use crate::circuit::Circuit;
 use crate::faults::{FaultId, Line};
-use crate::logic::{Lowered, NodeId, Scoap};
+use crate::logic::{NodeId, Scoap};
+use crate::model::Lowered;
 use crate::netlist::NetId;
 
 /// The SCOAP measures of a line. `None` is infinite: a constant's other value, or no way out.
@@ -47,7 +48,8 @@ impl<'a> Testability<'a> {
 
     fn of_line(&self, line: Line) -> Measures {
         let site = self.lowered.site(line);
-        let (node, wire) = (self.lowered.nodes[site.node], site.wire(&self.lowered.nodes));
+        let node = self.lowered.nodes[site.node];
+        let wire = site.wire(&self.lowered.nodes);
         let co = match site.input {
             Some(side) => self.scoap.through(site.node, node.kind, node.inputs[1 - side as usize]),
             None => self.scoap.to_see(site.node),

@@ -42,7 +42,9 @@ pub fn read_text(path: &Path) -> Result<String> {
 pub fn for_each_line(path: &Path, mut visit: impl FnMut(&str, usize) -> Result<()>) -> Result<()> {
     let context = || format!("cannot read {}", path.display());
     let mut reader = open(path).with_context(context)?;
-    let (mut buffer, mut filled, mut number) = (vec![0; PIECE], 0, 0);
+    let mut buffer = vec![0; PIECE];
+    let mut filled = 0;
+    let mut number = 0;
     loop {
         if filled == buffer.len() {
             check_size(2 * filled).with_context(context)?;

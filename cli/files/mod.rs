@@ -2,6 +2,7 @@
 
 mod input;
 mod output;
+pub mod patterns;
 mod sheet;
 
 pub use input::{for_each_line, read_text};

@@ -68,7 +68,8 @@ impl Outputs {
     ) -> Result<Self> {
         let inputs: Vec<PathBuf> =
             inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
-        let (mut files, mut takes_stdout) = (Vec::new(), false);
+        let mut files = Vec::new();
+        let mut takes_stdout = false;
         for path in outputs {
             let mut check = || {
                 match Destination::of(path)? {

@@ -41,11 +41,13 @@ impl Baseline {
     }
 
     pub fn compare(&self, report: &Report<'_>) -> Changes {
-        let (mut changes, mut known) = (Changes::default(), 0);
+        let mut changes = Changes::default();
+        let mut known = 0;
         for fault in report.run.circuit.faults().all() {
             let was = self.0.get(&report.name(fault)).copied();
             known += usize::from(was.is_some());
-            let (was, now) = (was.filter(|&was| was != Was::Excluded), report.verdict(fault));
+            let was = was.filter(|&was| was != Was::Excluded);
+            let now = report.verdict(fault);
             let list = match (was, now) {
                 (Some(Was::Detected), Verdict::Detected(_)) => continue,
                 (_, Verdict::Detected(_)) => &mut changes.newly_covered,

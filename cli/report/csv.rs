@@ -8,7 +8,8 @@ use super::model::Report;
 use crate::files::Sheet;
 
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let (circuit, testability) = (report.run.circuit, Testability::new(report.run.circuit));
+    let circuit = report.run.circuit;
+    let testability = Testability::new(report.run.circuit);
     let header = [
         "fault",
         "site",

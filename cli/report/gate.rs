@@ -76,7 +76,8 @@ impl Gate {
         let fail_under = report.threshold.as_ref().map(|threshold| {
             let share = report.metric.of(&report.collapsed);
             let passed = threshold.is_met_by(share);
-            let (metric, verb) = (report.metric.name(), if passed { "meets" } else { "is under" });
+            let metric = report.metric.name();
+            let verb = if passed { "meets" } else { "is under" };
             let finding = format!(
                 "{metric} of {share} ({} of {}) {verb} {}%",
                 share.part, share.whole, threshold.text
@@ -88,7 +89,8 @@ impl Gate {
             Self { name: Self::FAIL_UNDER, passed, finding, lost }
         });
         let baseline = report.changes.as_ref().map(|changes| {
-            let (missed, covered) = (changes.newly_missed.len(), changes.newly_covered.len());
+            let missed = changes.newly_missed.len();
+            let covered = changes.newly_covered.len();
             let finding = format!(
                 "faults against the baseline: {missed} newly missed, {covered} newly covered"
             );

@@ -122,11 +122,9 @@ fn properties(report: &Report<'_>) -> Vec<(String, String)> {
 
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let cases = cases(report);
-    let (name, tests, failures) = (
-        legal(report.run.name),
-        cases.len().to_string(),
-        cases.iter().filter(|case| case.has_failed).count().to_string(),
-    );
+    let name = legal(report.run.name);
+    let tests = cases.len().to_string();
+    let failures = cases.iter().filter(|case| case.has_failed).count().to_string();
     let totals = [("name", &*name), ("tests", &tests), ("failures", &failures), ("errors", "0")];
     let mut writer = Writer::new_with_indent(&mut *out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
@@ -151,8 +149,9 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_case(case: &Case, writer: &mut Writer<impl Write>) -> io::Result<()> {
-    let (class, name, text) =
-        (legal(&case.class), legal(&case.name), legal(&format!("{}\n{}", case.finding, case.text)));
+    let class = legal(&case.class);
+    let name = legal(&case.name);
+    let text = legal(&format!("{}\n{}", case.finding, case.text));
     let element = writer
         .create_element("testcase")
         .with_attributes([("classname", &*class), ("name", &name)]);

@@ -29,8 +29,9 @@ fn literal(text: &str) -> String {
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let tally = &report.collapsed;
     writeln!(out, "## Fault coverage of {}\n", literal(report.run.name))?;
-    let (test, fault, patterns) =
-        (tally.test_coverage(), tally.fault_coverage(), report.pattern_count());
+    let test = tally.test_coverage();
+    let fault = tally.fault_coverage();
+    let patterns = report.pattern_count();
     writeln!(out, "**{test}** test coverage and **{fault}** fault coverage, with {patterns}.\n")?;
     for (label, caveat) in report.caveats() {
         writeln!(out, "{label}: {}\n", literal(&caveat))?;
@@ -69,7 +70,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
             "\n| module | test coverage | total | detected | redundant |\n|---|--:|--:|--:|--:|"
         )?;
         for module in modules.iter().take(LISTED_MODULES) {
-            let (name, own) = (literal(module.name), &module.collapsed);
+            let name = literal(module.name);
+            let own = &module.collapsed;
             writeln!(
                 out,
                 "| {name} | {} | {} | {} | {} |",

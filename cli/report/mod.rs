@@ -9,6 +9,7 @@ mod junit;
 mod markdown;
 mod model;
 mod saved;
+pub mod shard;
 mod summary;
 
 use std::io::{self, Write};

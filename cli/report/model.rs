@@ -7,8 +7,8 @@ use sixfold_circuits::{Circuit, ClassId, Coverage, FaultId, Tally, Verdict};
 
 use super::baseline::Changes;
 use super::gate::{Gate, Metric, Threshold};
-use crate::patterns::Contents;
-use crate::shard::Record;
+use crate::files::patterns::Contents;
+use crate::report::shard::Record;
 
 /// The module of a name with no hierarchy.
 const TOP: &str = "(top)";
@@ -51,8 +51,8 @@ pub struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(run: Run<'a>, metric: Metric) -> Self {
-        let (collapsed, uncollapsed) =
-            (run.coverage.collapsed(), run.coverage.uncollapsed(run.circuit.faults()));
+        let collapsed = run.coverage.collapsed();
+        let uncollapsed = run.coverage.uncollapsed(run.circuit.faults());
         Self {
             run,
             collapsed,
@@ -79,7 +79,8 @@ impl<'a> Report<'a> {
 
     /// What the figures leave out or take for granted, each with a label.
     pub fn caveats(&self) -> Vec<(&'static str, String)> {
-        let (netlist, constraints) = (self.run.circuit.netlist(), self.run.circuit.constraints());
+        let netlist = self.run.circuit.netlist();
+        let constraints = self.run.circuit.constraints();
         let cells = |counts: &BTreeMap<String, usize>| {
             counts
                 .iter()
@@ -172,7 +173,8 @@ impl<'a> Report<'a> {
         self.modules.get_or_init(|| {
             let mut modules = BTreeMap::new();
             for fault in self.run.circuit.faults().all() {
-                let (name, verdict) = (self.module_of(fault), self.verdict(fault));
+                let name = self.module_of(fault);
+                let verdict = self.verdict(fault);
                 let new = || Module {
                     name,
                     collapsed: Tally::default(),

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::json::SCHEMA;
 use crate::diagnostics::{Message, Source};
 use crate::files;
-use crate::shard::Record;
+use crate::report::shard::Record;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]

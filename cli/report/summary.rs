@@ -12,9 +12,13 @@ fn line(label: &str, value: impl Display) -> String {
 }
 
 pub fn text(report: &Report<'_>) -> String {
-    let (run, netlist, tally) = (report.run, report.run.circuit.netlist(), &report.collapsed);
-    let (flops, gates) = (netlist.flop_count(), netlist.gate_count());
-    let (inputs, outputs) = (netlist.inputs().len() - flops, netlist.outputs().len() - flops);
+    let run = report.run;
+    let netlist = report.run.circuit.netlist();
+    let tally = &report.collapsed;
+    let flops = netlist.flop_count();
+    let gates = netlist.gate_count();
+    let inputs = netlist.inputs().len() - flops;
+    let outputs = netlist.outputs().len() - flops;
     let mut text =
         format!("{}: {inputs} inputs, {outputs} outputs, {flops} flops, {gates} gates\n", run.name);
     text += &line(

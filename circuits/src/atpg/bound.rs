@@ -101,7 +101,8 @@ pub(super) fn independent_faults(
         .collect();
     let (mut clique, mut best, mut order): (Vec<usize>, Vec<usize>, Vec<usize>) =
         (Vec::new(), Vec::new(), (0..count).collect());
-    let (mut stale, start) = (0, pairs.generator.work());
+    let mut stale = 0;
+    let start = pairs.generator.work();
     for sweep in 0.. {
         let done = pairs.generator.work() - start + sweep * 2 * count as u64;
         if best.len() == patterns.len()
@@ -119,7 +120,8 @@ pub(super) fn independent_faults(
         for &fault in order.iter().take_while(|_| !context.monitor.should_stop()) {
             let mut friends = (0..clique.len())
                 .filter(|&place| pairs.table[fault][clique[place]] == Pair::Compatible);
-            let (friend, second) = (friends.next(), friends.next());
+            let friend = friends.next();
+            let second = friends.next();
             // With one friend in the clique, the fault may take its place.
             if second.is_none()
                 && friend

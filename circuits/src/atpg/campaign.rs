@@ -8,7 +8,7 @@ use sixfold_solver::{Budget, Outcome};
 
 use super::fill::{self, BATCH, Draft, Fills};
 use super::lane::{Lanes, most_lanes};
-use super::merge::merge;
+use super::unite::unite;
 use super::{Context, cover};
 use crate::coverage::Verdict;
 use crate::demons::Generator;
@@ -84,12 +84,14 @@ impl Campaign {
     }
 
     fn generate_cubes(&mut self, context: &mut Context<'_>) {
-        let (graph, limit, monitor) =
-            (context.simulator.graph, context.options.backtrack_limit, context.monitor);
+        let graph = context.simulator.graph;
+        let limit = context.options.backtrack_limit;
+        let monitor = context.monitor;
         let lane_count =
             (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, most_lanes(graph));
         let round = (lane_count * SHARE).max(graph.nodes.len() / NODES_A_FAULT);
-        let (mut lanes, mut budget) = (Lanes::new(graph, Generator::new), FIRST_BUDGET.min(limit));
+        let mut lanes = Lanes::new(graph, Generator::new);
+        let mut budget = FIRST_BUDGET.min(limit);
         loop {
             let mut queue = self.live.clone();
             queue.shuffle(&mut context.random);
@@ -135,7 +137,7 @@ impl Campaign {
             }
         }
         self.drop_decided(context, []);
-        for cubes in merge(context.simulator.graph, cubes).chunks(BATCH) {
+        for cubes in unite(context.simulator.graph, cubes).chunks(BATCH) {
             let drafts: Vec<Draft<'_>> =
                 cubes.iter().map(|cube| Draft { cube, near: None }).collect();
             let fills = Fills::new(&context.simulator, &drafts, &self.live, &mut context.random);

@@ -49,7 +49,8 @@ fn set_cover(rows: Vec<&[u64]>, words: usize) -> Vec<u64> {
     open.iter()
         .for_each(|&(size, row)| set_bits(row).for_each(|column| scores[column] += weight(size)));
 
-    let (mut chosen, mut order) = (vec![0; words], Vec::new());
+    let mut chosen = vec![0; words];
+    let mut order = Vec::new();
     for &(_, row) in &rows {
         if shared(row, &chosen) > 0 {
             continue;
@@ -71,7 +72,8 @@ fn set_cover(rows: Vec<&[u64]>, words: usize) -> Vec<u64> {
     }
     rows.retain(|(_, row)| shared(row, &needed) == 0);
     for column in order {
-        let (word, bit) = (column / 64, 1 << (column % 64));
+        let word = column / 64;
+        let bit = 1 << (column % 64);
         if needed[word] & bit == 0
             && rows.iter().all(|(_, row)| row[word] & bit == 0 || shared(row, &chosen) > 1)
         {

@@ -51,11 +51,12 @@ impl Fills {
     ) -> Self {
         let graph: &Graph = simulator.graph;
         let each = (BATCH / drafts.len().next_power_of_two()).min(GROUP);
-        let (width, len) = (graph.inputs.len(), drafts.len() * each);
+        let width = graph.inputs.len();
+        let len = drafts.len() * each;
         let mut words = random_words(width, len, random);
         for (index, draft) in drafts.iter().enumerate() {
-            let (words, shift) =
-                (&mut words[index * each / GROUP * width..][..width], index * each % GROUP);
+            let words = &mut words[index * each / GROUP * width..][..width];
+            let shift = index * each % GROUP;
             let own = u64::MAX >> (GROUP - each) << shift;
             let set = |word: &mut u64, bits: u64, value: bool| {
                 *word = *word & !bits | if value { bits } else { 0 }
@@ -82,7 +83,8 @@ impl Fills {
 
     /// The fill of `cube` that detects the greatest weight of `targets`, the first of equals.
     pub(super) fn best(&self, cube: usize, targets: impl Iterator<Item = (usize, u64)>) -> usize {
-        let (mut scores, all) = ([0; GROUP], u64::MAX >> (GROUP - self.each));
+        let mut scores = [0; GROUP];
+        let all = u64::MAX >> (GROUP - self.each);
         for (target, weight) in targets {
             let fills = self.detecting(cube, target);
             if fills != all {
@@ -109,7 +111,8 @@ impl Fills {
             (0..targets).filter(|&at| self.matrix.row(at).iter().any(|&word| word != 0)).collect();
         for cube in 0..self.patterns.len() / self.each {
             let best = self.best(cube, within_reach.iter().map(|&target| (target, weight(target))));
-            let (before, id) = (within_reach.len(), PatternId::new(patterns.len()));
+            let before = within_reach.len();
+            let id = PatternId::new(patterns.len());
             within_reach.retain(|&target| {
                 firsts[target] = (self.detecting(cube, target) >> best & 1 == 1).then_some(id);
                 firsts[target].is_none()

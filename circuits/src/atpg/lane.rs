@@ -34,7 +34,8 @@ impl<'a, S: Send> Lanes<'a, S> {
         if self.solvers.len() < jobs.len() {
             self.solvers.resize_with(jobs.len(), || None);
         }
-        let (graph, new) = (self.graph, self.new);
+        let graph = self.graph;
+        let new = self.new;
         let lanes = self.solvers.par_iter_mut().zip(jobs).with_max_len(1);
         lanes.map(|(solver, job)| work(solver.get_or_insert_with(|| new(graph)), job)).collect()
     }

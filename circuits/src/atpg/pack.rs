@@ -46,10 +46,11 @@ pub(super) fn repack(
     let mut queue = live.clone();
     queue.sort_by_cached_key(|entry| (entry.count, context.random.random::<u32>()));
 
-    let (mut patterns, mut detected) = (Patterns::new(old.width()), Vec::new());
+    let mut patterns = Patterns::new(old.width());
+    let mut detected = Vec::new();
     let mut is_detected = vec![false; context.circuit.faults().classes().len()];
-    let (mut last_yield, allowance) =
-        (live.len(), WASTE_A_NODE * context.simulator.graph.nodes.len() as u64);
+    let mut last_yield = live.len();
+    let allowance = WASTE_A_NODE * context.simulator.graph.nodes.len() as u64;
     while !live.is_empty() {
         if context.monitor.should_stop() {
             return None;

@@ -19,7 +19,8 @@ pub(super) fn undominating(graph: &Graph, targets: &[Target]) -> Vec<Target> {
     // For each wire, whether some fault upstream flips it from 1.
     let mut is_passed = vec![false; 2 * graph.nodes.len()];
     for target in targets {
-        let (node, [own, _]) = (graph.nodes[target.node], target.when);
+        let node = graph.nodes[target.node];
+        let [own, _] = target.when;
         let mut wire = match node.kind {
             _ if NodeId::of(own) == target.node => own,
             Kind::And | Kind::Output => {

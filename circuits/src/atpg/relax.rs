@@ -58,14 +58,12 @@ impl<'a> Relaxer<'a> {
 
 /// `patterns`, which detect `targets`, with the fill that the options ask for.
 pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patterns) -> Patterns {
-    let (simulator, fill) = (
-        &context.simulator,
-        match context.options.fill {
-            Fill::Random => return patterns,
-            Fill::Constant(value) => Some(value),
-            Fill::Unknown => None,
-        },
-    );
+    let simulator = &context.simulator;
+    let fill = match context.options.fill {
+        Fill::Random => return patterns,
+        Fill::Constant(value) => Some(value),
+        Fill::Unknown => None,
+    };
     let relax_all = |duties: &[Vec<Target>], fill: Option<bool>| {
         let relax = |relaxer: &mut Relaxer<'_>, (id, own): (usize, &Vec<Target>)| {
             relaxer.relax(&patterns.bits(PatternId::new(id)), own)
@@ -81,10 +79,8 @@ pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patter
     };
     let mut reversed = Patterns::new(patterns.width());
     patterns.ids().rev().for_each(|id| reversed.push_from(&patterns, id));
-    let (firsts, lasts) = (
-        simulator.first_detections(&patterns, targets),
-        simulator.first_detections(&reversed, targets),
-    );
+    let firsts = simulator.first_detections(&patterns, targets);
+    let lasts = simulator.first_detections(&reversed, targets);
 
     // The faults that only one pattern detects come first. Their cubes detect most of the others.
     let mut duties = vec![Vec::new(); patterns.len()];

@@ -14,17 +14,18 @@ use crate::patterns::{PatternId, Patterns};
 use crate::sim::set_bits;
 
 /// The different patterns so far, and the faults that they detect too seldom.
-struct Tally {
+struct Ledger {
     seen: FxHashSet<Vec<Option<bool>>>,
     patterns: Patterns,
     /// Each with the patterns that detect it.
     short: Vec<(Target, Vec<PatternId>)>,
 }
 
-impl Tally {
+impl Ledger {
     /// Takes those of `patterns` that are new.
     fn add(&mut self, context: &Context<'_>, patterns: &Patterns) {
-        let (mut fresh, first) = (Patterns::new(patterns.width()), self.patterns.len());
+        let mut fresh = Patterns::new(patterns.width());
+        let first = self.patterns.len();
         patterns
             .ids()
             .filter(|&id| self.seen.insert(patterns.row(id).collect()))
@@ -52,37 +53,39 @@ pub(super) fn repeat(
     patterns: &Patterns,
 ) -> (Patterns, usize) {
     let short = targets.into_iter().map(|target| (target, Vec::new())).collect();
-    let mut tally =
-        Tally { seen: FxHashSet::default(), patterns: Patterns::new(patterns.width()), short };
-    tally.add(context, patterns);
-    let (given, mut exhausted, mut generator) =
-        (tally.patterns.len(), 0, Generator::new(context.simulator.graph));
+    let mut ledger =
+        Ledger { seen: FxHashSet::default(), patterns: Patterns::new(patterns.width()), short };
+    ledger.add(context, patterns);
+    let given = ledger.patterns.len();
+    let mut exhausted = 0;
+    let mut generator = Generator::new(context.simulator.graph);
     let effort =
         if context.options.effort == Effort::Fast { Effort::Fast } else { Effort::Default };
-    while !tally.short.is_empty() && !context.monitor.should_stop() {
-        let (before, campaign) = (tally.patterns.len(), Campaign::run(context, tally.targets()));
+    while !ledger.short.is_empty() && !context.monitor.should_stop() {
+        let before = ledger.patterns.len();
+        let campaign = Campaign::run(context, ledger.targets());
         let (round, _) = context.small_set(&campaign, effort);
-        tally.add(context, &round);
+        ledger.add(context, &round);
 
         let should_stop = || context.monitor.should_stop();
         let budget = Budget::conflicts(context.options.backtrack_limit).or_until(&should_stop);
         let mut others = Patterns::new(patterns.width());
-        tally.short.retain(|(target, tests)| {
+        ledger.short.retain(|(target, tests)| {
             if tests.last().is_some_and(|last| last.index() >= before) || should_stop() {
                 return true;
             }
-            let used = tests.iter().map(|&test| tally.patterns.bits(test)).collect();
+            let used = tests.iter().map(|&test| ledger.patterns.bits(test)).collect();
             let other = other_test(&mut generator, context.simulator.graph, *target, used, budget);
             let fill = context.options.fill == Fill::Constant(true);
             other.iter().for_each(|row| others.push(row.iter().map(|value| value.or(Some(fill)))));
             exhausted += usize::from(other.is_none());
             other.is_some()
         });
-        tally.add(context, &others);
+        ledger.add(context, &others);
     }
     let mut added = Patterns::new(patterns.width());
-    tally.patterns.ids().skip(given).for_each(|id| added.push_from(&tally.patterns, id));
-    (added, exhausted + tally.short.len())
+    ledger.patterns.ids().skip(given).for_each(|id| added.push_from(&ledger.patterns, id));
+    (added, exhausted + ledger.short.len())
 }
 
 /// A cube for `target` that none of `used` is a fill of. The columns are fixed one by one, until the

@@ -67,10 +67,8 @@ pub(super) fn shrink(
     }
     let mut search = Search::new(context, targets, best);
     // A round's simulation and bookkeeping cost about this much.
-    let (start, overhead) = (
-        context.packers.total(Packer::work),
-        2 * (context.simulator.graph.nodes.len() + targets.len()) as u64,
-    );
+    let start = context.packers.total(Packer::work);
+    let overhead = 2 * (context.simulator.graph.nodes.len() + targets.len()) as u64;
     for round in 0.. {
         while !search.counts.contains(&0) {
             if search.members.len() < best.len() {
@@ -110,7 +108,8 @@ impl<'a> Search<'a> {
                 *count += 1;
             }
         }
-        let (weights, scarcity) = (vec![1; targets.len()], vec![0; targets.len()]);
+        let weights = vec![1; targets.len()];
+        let scarcity = vec![0; targets.len()];
         Self { targets, members, counts, weights, scarcity, turns: Vec::new() }
     }
 

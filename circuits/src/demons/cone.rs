@@ -9,7 +9,7 @@ use std::ops::Range;
 use sixfold_solver::{Cause, Lit, Propagation, Trail, Var};
 
 use super::fanout::Fanout;
-use super::gate::{Gate, Line};
+use super::gate::{Gate, Lits};
 use super::reach::Reach;
 use crate::id::id;
 use crate::logic::{Graph, Kind, NodeId, Side};
@@ -120,14 +120,16 @@ impl<'a> Cones<'a> {
         let slot_of = |node: NodeId| reach.place(node).map(|place| SlotId::new(base + place));
         trail.new_vars(VARS_A_SLOT * reach.cone.len());
         for (place, reached) in reach.cone.iter().enumerate() {
-            let (id, node, good) =
-                (SlotId::new(base + place), self.graph.nodes[reached.node], reached.node.wire());
+            let id = SlotId::new(base + place);
+            let node = self.graph.nodes[reached.node];
+            let good = reached.node.wire();
             // A faulty value that is settled already needs no variable.
             let open = if place == 0 { !good } else { self.lit(Role::Faulty(id)) };
             let faulty = reached.faulty.map_or(open, |value| Lit::TRUE ^ !value);
-            let output = Line { good, faulty, path: self.lit(Role::Path(id)) };
+            let output = Lits { good, faulty, path: self.lit(Role::Path(id)) };
             let kind = if place == 0 { Kind::Input } else { node.kind };
-            let (mut inputs, mut stems) = (node.inputs.map(Line::plain), [None; 2]);
+            let mut inputs = node.inputs.map(Lits::plain);
+            let mut stems = [None; 2];
             self.hook(reached.node, id, trail);
             for side in [Side::Left, Side::Right].into_iter().filter(|_| place > 0) {
                 let wire = node.inputs[side as usize];
@@ -139,7 +141,7 @@ impl<'a> Cones<'a> {
                     } else {
                         gate.output.path
                     };
-                    inputs[side as usize] = Line { path, ..gate.output.invert(wire.is_negated()) };
+                    inputs[side as usize] = Lits { path, ..gate.output.invert(wire.is_negated()) };
                     stems[side as usize] = (branches.len() > 1).then_some(source);
                 }
                 if source.is_none() || kind == Kind::Xor {
@@ -172,7 +174,8 @@ impl<'a> Cones<'a> {
     /// The path starts at `stem`, the first slot of the last cone. So it passes every dominator:
     /// a slot that no branch leaps over and that no output comes before.
     pub(super) fn imply_dominators(&self, stem: SlotId, trail: &mut Trail) -> Propagation {
-        let (start, mut furthest) = (self.slots[stem].gate.output.path, stem);
+        let start = self.slots[stem].gate.output.path;
+        let mut furthest = stem;
         for id in (stem.index()..self.slots.len()).map(SlotId::new) {
             if id == furthest {
                 trail.imply(self.slots[id].gate.output.path, [start; 2])?;
@@ -238,8 +241,8 @@ impl<'a> Cones<'a> {
     }
 
     fn wake_fanout(&mut self, stem: SlotId, lit: Lit, trail: &mut Trail) -> Propagation {
-        let (mut cursor, cause) =
-            (self.slots[stem].cursor, Cause { key: stem.index() as u32, detail: 0 });
+        let mut cursor = self.slots[stem].cursor;
+        let cause = Cause { key: stem.index() as u32, detail: 0 };
         let result = self.fanout(stem).wake(lit, &mut cursor, cause, trail);
         self.slots[stem].cursor = cursor;
         result

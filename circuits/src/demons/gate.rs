@@ -9,13 +9,13 @@ use crate::logic::Kind;
 
 /// The three literals of a line.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(super) struct Lits {
     pub(super) good: Lit,
     pub(super) faulty: Lit,
     pub(super) path: Lit,
 }
 
-impl Line {
+impl Lits {
     /// A line that the fault cannot reach: it is 0 or 1.
     pub(super) fn plain(good: Lit) -> Self {
         Self { good, faulty: good, path: Lit::FALSE }
@@ -40,14 +40,14 @@ impl Line {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gate {
     pub(super) kind: Kind,
-    pub(super) inputs: [Line; 2],
-    pub(super) output: Line,
+    pub(super) inputs: [Lits; 2],
+    pub(super) output: Lits,
 }
 
 impl Gate {
     /// The input whose path literal is `path`, and the other one.
     #[inline]
-    pub(super) fn along(&self, path: Lit) -> (Line, Line) {
+    pub(super) fn along(&self, path: Lit) -> (Lits, Lits) {
         let [x, y] = self.inputs;
         if x.path == path { (x, y) } else { (y, x) }
     }
@@ -72,7 +72,8 @@ impl Gate {
         if self.kind == Kind::Input {
             return Ok(());
         }
-        let ([x, y], z) = (self.inputs.map(|line| line.path), self.output.path);
+        let [x, y] = self.inputs.map(|line| line.path);
+        let z = self.output.path;
         for (own, other) in [(x, y), (y, x)] {
             if trail.is_true(own) {
                 trail.imply(z, [own; 2])?;

@@ -21,7 +21,8 @@ pub(crate) struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
-        let (mut solver, mut demons) = (Solver::new(), Demons::new(graph));
+        let mut solver = Solver::new();
+        let mut demons = Demons::new(graph);
         solver.post(&mut demons, |_, trail| good::start(graph, trail));
         Self { solver, demons, reach: Reach::new(graph), wanted: Vec::new() }
     }
@@ -88,7 +89,8 @@ impl<'a> Generator<'a> {
     /// returns the stem. Returns `None` if one of them is ruled out already.
     #[inline]
     pub(super) fn trace_region(&mut self, target: Target) -> Option<NodeId> {
-        let (graph, trail) = (self.demons.cones.graph, self.solver.trail());
+        let graph = self.demons.cones.graph;
+        let trail = self.solver.trail();
         if target.when.iter().any(|&wire| trail.is_false(wire)) {
             return None;
         }

@@ -8,7 +8,7 @@
 use sixfold_solver::{Lit, Trail};
 
 use super::cone::{Cones, Role, SlotId};
-use super::gate::{Gate, Line};
+use super::gate::{Gate, Lits};
 use crate::logic::{Kind, Values};
 
 /// A side input that the fault reaches too must be traced through the cone, at several requirements.
@@ -41,8 +41,8 @@ impl Prices {
         self.onward.clear();
         self.onward.resize(cones.slots.len(), 0);
         for slot in (0..cones.slots.len()).rev().map(SlotId::new) {
-            let (guide, (paths, readers)) =
-                (Guide { cones, values, prices: self }, cones.branches(slot));
+            let guide = Guide { cones, values, prices: self };
+            let (paths, readers) = cones.branches(slot);
             self.onward[slot] = paths
                 .iter()
                 .zip(readers)
@@ -68,7 +68,7 @@ impl Guide<'_> {
     #[inline]
     pub(super) fn price(self, path: Lit, reader: SlotId, trail: &Trail) -> u32 {
         let gate: &Gate = &self.cones.slots[reader].gate;
-        let (own, side): (Line, Line) = gate.along(path);
+        let (own, side): (Lits, Lits) = gate.along(path);
         let need = |lit: Lit| match (trail.value(lit), self.holds(lit)) {
             (Some(true), _) => 0,
             (Some(false), _) => 100 * MENDING,

@@ -65,7 +65,8 @@ impl<'a> Packer<'a> {
 
     /// Makes the pattern detect `target` too, if it can within `budget`.
     pub(crate) fn add(&mut self, target: Target, budget: Budget<'_>) -> bool {
-        let (before, generator) = (self.generator.work(), &mut self.generator);
+        let before = self.generator.work();
+        let generator = &mut self.generator;
         let settled = generator.solver.trail().level();
         self.work += 1;
         let Some(stem) = generator.trace_region(target) else {
@@ -107,11 +108,12 @@ impl<'a> Packer<'a> {
     }
 
     fn look(&mut self) {
-        let (graph, trail) = (self.generator.demons.cones.graph, self.generator.solver.trail());
+        let graph = self.generator.demons.cones.graph;
+        let trail = self.generator.solver.trail();
         self.is_visible.fill(false);
         for (index, node) in graph.nodes.iter().enumerate().rev() {
-            let (is_visible, is_xor) =
-                (self.is_visible[index] | (node.kind == Kind::Output), node.kind == Kind::Xor);
+            let is_visible = self.is_visible[index] | (node.kind == Kind::Output);
+            let is_xor = node.kind == Kind::Xor;
             let [x, y] = node.inputs;
             self.is_visible[index] = is_visible;
             self.is_visible[NodeId::of(x)] |= is_visible & (is_xor | !trail.is_false(y));

@@ -29,7 +29,8 @@ pub(super) struct Witness<'a> {
 impl<'a> Witness<'a> {
     pub(super) fn new(graph: &'a Graph) -> Self {
         let (changed, suspects, stack, flips) = Default::default();
-        let (requirements, traced) = (Marks::new(graph), Marks::new(graph));
+        let requirements = Marks::new(graph);
+        let traced = Marks::new(graph);
         Self {
             values: Values::new(graph),
             requirements,
@@ -63,7 +64,8 @@ impl<'a> Witness<'a> {
 
     /// The inputs that the requirements rest on.
     pub(super) fn cube(&mut self) -> Vec<Lit> {
-        let (mut cube, roots) = (Vec::new(), self.requirements.nodes().iter().rev().copied());
+        let mut cube = Vec::new();
+        let roots = self.requirements.nodes().iter().rev().copied();
         self.values.support(
             roots,
             &mut self.traced,
@@ -121,10 +123,12 @@ impl<'a> Witness<'a> {
         if self.traced.contains(id) {
             return Ok([None; 2]);
         }
-        let (graph, values) = (self.values.graph, &self.values);
-        let (node, wrong) = (graph.nodes[id], |wire: Lit| {
+        let graph = self.values.graph;
+        let values = &self.values;
+        let node = graph.nodes[id];
+        let wrong = |wire: Lit| {
             trail.is_false(values.true_wire(NodeId::of(wire))).then(|| NodeId::of(wire))
-        });
+        };
         let [x, y] = node.inputs;
         let causes = match node.kind {
             Kind::Input => {

@@ -70,10 +70,12 @@ pub(super) fn find(circuit: &Circuit, fault: FaultId, backtrack_limit: u64) -> O
 
 /// Switches the gates on one at a time, each time one that forces something if there is one.
 fn tell(circuit: &Circuit, miter: &Miter<'_>, core: &[usize]) -> Vec<Demand> {
-    let ((mut solver, switches), client) = (solver_for(miter, core), &mut NogoodsOnly::default());
+    let (mut solver, switches) = solver_for(miter, core);
+    let client = &mut NogoodsOnly::default();
     let mut waiting: Vec<(NetId, Lit)> =
         core.iter().map(|&gate| miter.gates[gate].0).zip(switches).collect();
-    let (mut demands, mut is_over) = (Vec::new(), core.len() > MOST_GATES);
+    let mut demands = Vec::new();
+    let mut is_over = core.len() > MOST_GATES;
     let mut try_gate = |(gate, on): (NetId, Lit), keep: bool| {
         solver.open_scope(client);
         let ports = circuit

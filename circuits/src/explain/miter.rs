@@ -32,7 +32,8 @@ pub(super) struct Miter<'a> {
 impl<'a> Miter<'a> {
     pub(super) fn new(circuit: &'a Circuit, fault: FaultId) -> Self {
         let nets = circuit.netlist().nets().len();
-        let (good, faulty) = (vec![None; nets], vec![None; nets]);
+        let good = vec![None; nets];
+        let faulty = vec![None; nets];
         let mut miter =
             Self { circuit, fault, vars: 1, good, faulty, frame: Vec::new(), gates: Vec::new() };
         miter.make_vars();
@@ -63,8 +64,8 @@ impl<'a> Miter<'a> {
 
     fn make_vars(&mut self) {
         let netlist = self.circuit.netlist();
-        let (mut is_reached, mut is_needed) =
-            (vec![false; self.good.len()], vec![false; self.good.len()]);
+        let mut is_reached = vec![false; self.good.len()];
+        let mut is_needed = vec![false; self.good.len()];
         for &net in netlist.order() {
             is_reached[net] = Some(net) == self.origin()
                 || netlist.operands(net).any(|operand| is_reached[operand]);
@@ -85,7 +86,8 @@ impl<'a> Miter<'a> {
     }
 
     fn write_gates(&mut self) {
-        let (netlist, line) = (self.circuit.netlist(), self.circuit.faults().line(self.fault));
+        let netlist = self.circuit.netlist();
+        let line = self.circuit.faults().line(self.fault);
         for &net in netlist.order() {
             let (Driver::Gate(kind), Some(good)) = (netlist.driver(net), self.good[net]) else {
                 continue;

@@ -5,7 +5,8 @@ use sixfold_solver::Lit;
 use super::{PathStep, Six, Test};
 use crate::circuit::Circuit;
 use crate::faults::{FaultId, Line};
-use crate::logic::{Lowered, NodeId, Side, Site};
+use crate::logic::{NodeId, Side, Site};
+use crate::model::Lowered;
 use crate::netlist::{Driver, PinId};
 
 /// A value in the good circuit, and one in the faulty circuit.
@@ -59,7 +60,8 @@ impl Simulation<'_> {
 }
 
 fn six(pair: Pair, is_on_path: bool) -> Option<Six> {
-    let (good, faulty) = (pair[0]?, pair[1]?);
+    let good = pair[0]?;
+    let faulty = pair[1]?;
     Some(if good == faulty {
         Six::Plain(good)
     } else if is_on_path {
@@ -75,8 +77,9 @@ fn differs(pair: Pair) -> bool {
 
 /// Three-valued simulation of `pattern` detects `fault`.
 pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>>) -> Option<Test> {
-    let (netlist, line, lowered) =
-        (circuit.netlist(), circuit.faults().line(fault), Lowered::new(circuit.netlist()));
+    let netlist = circuit.netlist();
+    let line = circuit.faults().line(fault);
+    let lowered = Lowered::new(circuit.netlist());
     let site = lowered.site(line);
     let mut simulation = Simulation {
         circuit,
@@ -88,9 +91,11 @@ pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>
     simulation.run(&pattern);
     let column = netlist.output_pins().iter().position(|&pin| differs(simulation.pin(pin)))?;
     let mut pin = netlist.output_pins()[column];
-    let (output, mut path) = ((column, six(simulation.pin(pin), true)?), Vec::new());
+    let output = (column, six(simulation.pin(pin), true)?);
+    let mut path = Vec::new();
     while line != Line::Branch(pin) && line != Line::Stem(netlist.pin(pin).net) {
-        let (gate, output) = (netlist.pin(pin).net, six(simulation.pin(pin), true)?);
+        let gate = netlist.pin(pin).net;
+        let output = six(simulation.pin(pin), true)?;
         pin = netlist
             .pins_of(gate)
             .find(|&pin| netlist.driver(gate) != Driver::Flop && differs(simulation.pin(pin)))?;

@@ -14,8 +14,8 @@ impl Circuit {
     pub fn read_faults(&self, text: &str) -> Result<Vec<FaultId>, Diagnostic> {
         let lines = (0..self.faults().lines.all.len()).map(LineId::new);
         let labels = lines.filter_map(|line| Some((self.label(line)?, line))).collect();
-        let (finder, mut faults) =
-            (Finder { circuit: self, nets: self.netlist().by_name(), labels, text }, Vec::new());
+        let finder = Finder { circuit: self, nets: self.netlist().by_name(), labels, text };
+        let mut faults = Vec::new();
         for line in text.lines() {
             let comment = line
                 .match_indices('#')
@@ -47,7 +47,8 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn entry(&self, entry: &str) -> Result<Vec<FaultId>, Diagnostic> {
-        let (mut site, mut values) = (entry, Vec::new());
+        let mut site = entry;
+        let mut values = Vec::new();
         while let Some((rest, value)) =
             site.rsplit_once('/').filter(|(_, value)| matches!(value.trim(), "0" | "1"))
         {
@@ -66,7 +67,8 @@ impl Finder<'_> {
     }
 
     fn line(&self, site: &str) -> Result<LineId, Diagnostic> {
-        let (netlist, faults) = (self.circuit.netlist(), self.circuit.faults());
+        let netlist = self.circuit.netlist();
+        let faults = self.circuit.faults();
         if netlist.mapping.is_some() {
             let line = self
                 .labels

@@ -61,8 +61,10 @@ impl Lines {
         let reads = netlist.pins().map(|pin| (netlist.pin(pin).net.index(), pin));
         let readers = Lists::new(netlist.nets().len(), reads);
         let mut all = Vec::with_capacity(netlist.nets().len() + netlist.pins().len());
-        let (mut of_net, mut only_branch) = (Vec::new(), Vec::new());
-        let (mut of_pin, mapping) = (vec![None; netlist.pins().len()], netlist.mapping.as_deref());
+        let mut of_net = Vec::new();
+        let mut only_branch = Vec::new();
+        let mut of_pin = vec![None; netlist.pins().len()];
+        let mapping = netlist.mapping.as_deref();
         let mut add = |line| {
             all.push(line);
             LineId::new(all.len() - 1)

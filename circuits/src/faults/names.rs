@@ -66,7 +66,8 @@ struct Name<'a> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (netlist, lines) = (self.circuit.netlist(), &self.circuit.faults().lines.all);
+        let netlist = self.circuit.netlist();
+        let lines = &self.circuit.faults().lines.all;
         match (self.circuit.label(self.fault.line()), lines[self.fault.line()]) {
             (Some(label), _) => f.write_str(label)?,
             (None, Line::Stem(net)) => f.write_str(netlist.name(net))?,

@@ -13,7 +13,8 @@ pub(super) fn dominators(nodes: &[Node]) -> Vec<Option<NodeId>> {
     let mut has_reader = vec![false; nodes.len()];
     for (index, node) in nodes.iter().enumerate().rev() {
         for (_, wire, _) in node.reads() {
-            let (source, reader) = (NodeId::of(wire), Some(NodeId::new(index)));
+            let source = NodeId::of(wire);
+            let reader = Some(NodeId::new(index));
             dominators[source] = if has_reader[source] {
                 meet(&dominators, dominators[source], reader)
             } else {
@@ -30,7 +31,8 @@ fn meet(
     first: Option<NodeId>,
     second: Option<NodeId>,
 ) -> Option<NodeId> {
-    let (mut first, mut second) = (first?, second?);
+    let mut first = first?;
+    let mut second = second?;
     while first != second {
         (first, second) = (dominators[first.min(second).index()]?, first.max(second));
     }
@@ -46,7 +48,8 @@ pub(super) fn post_order(dominators: &[Option<NodeId>]) -> Vec<NodeId> {
         }
     }
     // Subtrees are laid out from the back: `ends` has the end of the room left under each node.
-    let (mut ends, mut forest_end) = (vec![0; dominators.len()], dominators.len());
+    let mut ends = vec![0; dominators.len()];
+    let mut forest_end = dominators.len();
     let mut places = vec![NodeId::ONE; dominators.len()];
     for (index, dominator) in dominators.iter().enumerate().rev() {
         let end = dominator.map_or(&mut forest_end, |dominator| &mut ends[dominator]);

@@ -59,7 +59,8 @@ impl Folding {
         let mut is_private: Vec<bool> =
             readers.iter().map(|count| matches!(count, Readers::One(..))).collect();
         for (id, node) in ids.clone().zip(nodes) {
-            let (source, wire) = (NodeId::of(node.inputs[0]), folding.wire(node.inputs[0]));
+            let source = NodeId::of(node.inputs[0]);
+            let wire = folding.wire(node.inputs[0]);
             if node.kind != Kind::And || node.inputs[1] != Lit::TRUE || source == NodeId::ONE {
                 continue;
             }

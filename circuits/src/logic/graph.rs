@@ -7,11 +7,12 @@ use sixfold_solver::Lit;
 
 use super::dominators::{dominators, post_order};
 use super::fold::Folding;
-use super::{Kind, Lowered, Node, NodeId, Scoap, Side, Site, Target};
-use crate::constraints::Constraints;
+use super::{Kind, Node, NodeId, Scoap, Side, Site, Target};
 use crate::faults::{ClassId, Faults};
 use crate::lists::Lists;
+use crate::model::Lowered;
 use crate::netlist::Netlist;
+use crate::protocol::Constraints;
 
 /// A node, as seen from one of the nodes that it reads.
 #[derive(Clone, Copy, Debug)]
@@ -153,7 +154,8 @@ fn renumber(wire: Lit, numbers: &[NodeId]) -> Lit {
 fn in_dominator_order(old: &[Node]) -> (Vec<Node>, Vec<Option<NodeId>>, Vec<NodeId>) {
     let old_dominators = dominators(old);
     let places = post_order(&old_dominators);
-    let (mut nodes, mut dominators) = (old.to_vec(), vec![None; old.len()]);
+    let mut nodes = old.to_vec();
+    let mut dominators = vec![None; old.len()];
     for ((&place, &node), dominator) in places.iter().zip(old).zip(old_dominators) {
         nodes[place] = Node { inputs: node.inputs.map(|wire| renumber(wire, &places)), ..node };
         dominators[place] = dominator.map(|dominator| places[dominator]);
@@ -176,7 +178,9 @@ fn feeds(nodes: &[Node], outputs: &[NodeId]) -> Vec<OutputSet> {
 
 fn readers(nodes: &[Node], scoap: &Scoap, feeds: &[OutputSet]) -> Lists<Reader> {
     let reads = nodes.iter().enumerate().flat_map(|(index, node)| {
-        let (id, kind, outputs) = (NodeId::new(index), node.kind, feeds[index]);
+        let id = NodeId::new(index);
+        let kind = node.kind;
+        let outputs = feeds[index];
         node.reads().map(move |(input, own, side)| {
             (own.var().index(), Reader { node: id, kind, input, own, side, outputs })
         })

@@ -8,7 +8,6 @@ mod agenda;
 mod dominators;
 mod fold;
 mod graph;
-mod lower;
 mod marks;
 mod scoap;
 mod values;
@@ -19,7 +18,6 @@ use crate::faults::ClassId;
 use crate::id::id;
 pub(crate) use agenda::Agenda;
 pub(crate) use graph::{Graph, OutputSet};
-pub(crate) use lower::Lowered;
 pub(crate) use marks::Marks;
 pub(crate) use scoap::{Cost, Scoap};
 pub(crate) use values::Values;
@@ -78,7 +76,7 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    fn input(id: NodeId) -> Self {
+    pub(crate) fn input(id: NodeId) -> Self {
         Self { kind: Kind::Input, inputs: [id.wire(), Lit::TRUE] }
     }
 
@@ -109,15 +107,15 @@ pub(crate) enum Side {
 }
 
 impl Site {
-    fn output(wire: Lit) -> Self {
+    pub(crate) fn output(wire: Lit) -> Self {
         Self { node: NodeId::of(wire), input: None, inverted: wire.is_negated() }
     }
 
-    fn input(node: NodeId, side: Side) -> Self {
+    pub(crate) fn input(node: NodeId, side: Side) -> Self {
         Self { node, input: Some(side), inverted: false }
     }
 
-    fn invert(self, invert: bool) -> Self {
+    pub(crate) fn invert(self, invert: bool) -> Self {
         Self { inverted: self.inverted ^ invert, ..self }
     }
 

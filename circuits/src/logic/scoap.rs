@@ -49,7 +49,8 @@ impl Scoap {
             observability: vec![(Cost::IMPOSSIBLE, Cost::FREE)],
         };
         for (index, node) in nodes.iter().enumerate().skip(1) {
-            let ([x, y], set) = (node.inputs, |wire| scoap.to_set(wire));
+            let [x, y] = node.inputs;
+            let set = |wire| scoap.to_set(wire);
             let costs = match node.kind {
                 Kind::Input => [Cost::FREE; 2],
                 Kind::And | Kind::Output => [set(x) + set(y), set(!x).min(set(!y))],

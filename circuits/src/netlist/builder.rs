@@ -16,12 +16,12 @@ const SHORTEST_GATE: usize = 16;
 
 /// A name as it stands in the text, and its line.
 #[derive(Clone, Copy)]
-pub(super) struct Name<'a> {
-    pub(super) text: &'a str,
-    pub(super) line: u32,
+pub(crate) struct Name<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) line: u32,
 }
 
-pub(super) struct Builder<'a> {
+pub(crate) struct Builder<'a> {
     text: &'a str,
     netlist: Netlist,
     nets: FxHashMap<&'a str, NetId>,
@@ -34,7 +34,7 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
+    pub(crate) fn new(text: &'a str) -> Self {
         let (netlist, mut nets, tables, places, flops, outputs, warnings) = Default::default();
         FxHashMap::reserve(
             &mut nets,
@@ -44,14 +44,14 @@ impl<'a> Builder<'a> {
     }
 
     /// The net called `name`, made if it is new.
-    pub(super) fn net(&mut self, name: Name<'a>) -> NetId {
+    pub(crate) fn net(&mut self, name: Name<'a>) -> NetId {
         let next = NetId::new(self.places.len());
         let net = *self.nets.entry(name.text).or_insert(next);
         if net == next { self.add_net(name.text, name) } else { net }
     }
 
     /// A new net, whose name need not stand in the text. The caller keeps the names distinct.
-    pub(super) fn add_net(&mut self, name: &str, place: Name<'a>) -> NetId {
+    pub(crate) fn add_net(&mut self, name: &str, place: Name<'a>) -> NetId {
         let Netlist { names, nets, .. } = &mut self.netlist;
         let start = names.len() as u32;
         names.push_str(name);
@@ -66,18 +66,18 @@ impl<'a> Builder<'a> {
     }
 
     /// The netlist so far.
-    pub(super) fn netlist(&self) -> &Netlist {
+    pub(crate) fn netlist(&self) -> &Netlist {
         &self.netlist
     }
 
-    pub(super) fn table(&mut self, table: Table) -> TableId {
+    pub(crate) fn table(&mut self, table: Table) -> TableId {
         *self.tables.entry(table).or_insert_with_key(|table| {
             self.netlist.tables.push(table.clone());
             TableId::new(self.netlist.tables.len() - 1)
         })
     }
 
-    pub(super) fn define(
+    pub(crate) fn define(
         &mut self,
         name: Name<'a>,
         driver: Driver,
@@ -88,7 +88,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Gives `net` the driver that stands at `name`. `find` gives each operand's net.
-    pub(super) fn drive<T: Copy>(
+    pub(crate) fn drive<T: Copy>(
         &mut self,
         net: NetId,
         name: Name<'a>,
@@ -118,16 +118,16 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub(super) fn output(&mut self, net: NetId) {
+    pub(crate) fn output(&mut self, net: NetId) {
         self.outputs.push(net);
     }
 
-    pub(super) fn warn(&mut self, warning: Diagnostic) {
+    pub(crate) fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
     }
 
     /// Gives each undriven net the driver that its name stands for, if any.
-    pub(super) fn drive_by_name(&mut self, driver_of: impl Fn(&str) -> Option<Driver>) {
+    pub(crate) fn drive_by_name(&mut self, driver_of: impl Fn(&str) -> Option<Driver>) {
         for (net, name) in self.netlist.nets.iter_mut().zip(&self.places) {
             if net.driver == Driver::None {
                 net.driver = driver_of(name).unwrap_or(Driver::None);
@@ -136,7 +136,7 @@ impl<'a> Builder<'a> {
     }
 
     /// `remedy` says what to do about a net that is not driven.
-    pub(super) fn finish(mut self, remedy: &str) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
+    pub(crate) fn finish(mut self, remedy: &str) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
         self.cut_flops();
         if self.netlist.outputs.is_empty() {
             let last = self.text.trim_end().lines().next_back().unwrap_or(&self.text[..0]);

@@ -3,23 +3,18 @@
 //! A gate or a flop goes by the net that it drives. Flops are cut as full scan, so the logic has no
 //! loop: a flop's output is an input of the circuit, and its data pin is an output.
 
-mod bench;
-mod blif;
 mod builder;
-mod cells;
-mod convert;
-mod design;
+mod mapping;
 mod table;
-mod verilog;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use crate::id::id;
-pub use cells::Library;
-pub(crate) use design::Mapping;
-pub use design::{Omissions, ReadOptions, Testbench};
+pub(crate) use builder::{Builder, Name};
+pub use mapping::Omissions;
+pub(crate) use mapping::{Label, Mapping, cone};
 pub(crate) use table::Table;
 
 id!(

@@ -1,9 +1,9 @@
 //! Patterns and responses, stored as the simulator wants them: a word holds one column of a *group*
 //! of 64 patterns.
 
-mod packer;
 mod read;
-mod table;
+mod sheet;
+mod transpose;
 
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -122,7 +122,8 @@ impl Patterns {
             self.unknowns.resize(self.ones.len(), 0);
         }
         for group in 0..self.groups() {
-            let (at, all) = (group * self.width + column, self.mask(group));
+            let at = group * self.width + column;
+            let all = self.mask(group);
             self.ones[at] = if value == Some(true) { all } else { 0 };
             self.unknowns
                 .get_mut(at)
@@ -152,7 +153,8 @@ impl Patterns {
     /// Takes `len` patterns as words, group after group. `unknowns` may be empty.
     pub(crate) fn from_words(width: usize, len: usize, ones: Vec<u64>, unknowns: Vec<u64>) -> Self {
         let mut patterns = Self { width, len, ones, unknowns };
-        let (last, mask) = (len / GROUP * width, patterns.mask(len / GROUP));
+        let last = len / GROUP * width;
+        let mask = patterns.mask(len / GROUP);
         for plane in [&mut patterns.ones, &mut patterns.unknowns] {
             plane.iter_mut().skip(last).for_each(|word| *word &= mask);
         }

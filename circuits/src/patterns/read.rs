@@ -8,8 +8,8 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::Patterns;
-use super::packer::{Packer, are_values, is_binary, is_value};
-use super::table::Table;
+use super::sheet::Sheet;
+use super::transpose::{Transposer, are_values, is_binary, is_value};
 use crate::diagnostic::{Diagnostic, quote, span_of};
 use crate::netlist::{NetId, Netlist};
 
@@ -30,7 +30,7 @@ enum Form {
         in_header: bool,
     },
     Rows,
-    Table(Table),
+    Sheet(Sheet),
 }
 
 /// Reads the pattern files of Atalanta, HOPE and Quaigh, bare rows of bits, and CSV.
@@ -40,8 +40,8 @@ pub struct PatternReader<'a> {
     form: Form,
     warning: Option<Diagnostic>,
     lines_read: usize,
-    patterns: Packer,
-    responses: Packer,
+    patterns: Transposer,
+    responses: Transposer,
     lines: Vec<usize>,
 }
 
@@ -54,8 +54,8 @@ impl<'a> PatternReader<'a> {
             form: Form::Unknown { in_header: false },
             warning: None,
             lines_read: 0,
-            patterns: Packer::new(netlist.inputs().len()),
-            responses: Packer::new(netlist.outputs().len()),
+            patterns: Transposer::new(netlist.inputs().len()),
+            responses: Transposer::new(netlist.outputs().len()),
             lines: Vec::new(),
         }
     }
@@ -79,7 +79,7 @@ impl<'a> PatternReader<'a> {
         if text.starts_with(['*', '#']) {
             return Ok(());
         }
-        if let Form::Table(table) = &mut self.form {
+        if let Form::Sheet(table) = &mut self.form {
             if let Some((pattern, response)) = table.read_row(line)? {
                 Self::store(&mut self.patterns, &mut self.responses, pattern, response);
                 self.lines.push(self.lines_read);
@@ -127,12 +127,12 @@ impl<'a> PatternReader<'a> {
         if is_row {
             return Ok(false);
         }
-        if Table::is_filler(text) {
+        if Sheet::is_filler(text) {
             return Ok(true);
         }
-        if let Some(table) = Table::from_header(line, self.netlist, &mut self.warning)? {
+        if let Some(table) = Sheet::from_header(line, self.netlist, &mut self.warning)? {
             let is_header = table.has_header();
-            self.form = Form::Table(table);
+            self.form = Form::Sheet(table);
             return Ok(is_header);
         }
         let is_names = text.split_whitespace().all(|word| nets().contains_key(word));
@@ -141,7 +141,8 @@ impl<'a> PatternReader<'a> {
     }
 
     fn read_row(&mut self, line: &str) -> Result<(), Diagnostic> {
-        let (inputs, outputs) = (self.patterns.width(), self.responses.width());
+        let inputs = self.patterns.width();
+        let outputs = self.responses.width();
         let text = line.trim();
         let body = after_index(text).unwrap_or(text).trim_start();
         let (pattern, response);
@@ -198,9 +199,10 @@ impl<'a> PatternReader<'a> {
             (Some(pattern), &self.patterns, "pattern", "inputs"),
             (response, &self.responses, "response", "outputs"),
         ];
-        for (row, packer, what, ports) in rows {
-            if let Some(row) = row.filter(|row| row.len() != packer.width()) {
-                let (found, width) = (row.len(), packer.width());
+        for (row, transposer, what, ports) in rows {
+            if let Some(row) = row.filter(|row| row.len() != transposer.width()) {
+                let found = row.len();
+                let width = transposer.width();
                 let message =
                     format!("this {what} has {found} values, but the netlist needs {width}");
                 let help = format!(
@@ -214,8 +216,8 @@ impl<'a> PatternReader<'a> {
     }
 
     fn store(
-        patterns: &mut Packer,
-        responses: &mut Packer,
+        patterns: &mut Transposer,
+        responses: &mut Transposer,
         pattern: &[u8],
         response: Option<&[u8]>,
     ) {

@@ -54,10 +54,8 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         for (column, node) in self.graph.inputs.iter().enumerate() {
             let Some(node) = node else { continue };
             let word = |words: &[u64]| words.get(column).copied().unwrap_or(0);
-            let (ones, unknowns) = (
-                Bits::from_fn(|lane| word(groups[lane].0)),
-                Bits::from_fn(|lane| word(groups[lane].1)),
-            );
+            let ones = Bits::from_fn(|lane| word(groups[lane].0));
+            let unknowns = Bits::from_fn(|lane| word(groups[lane].1));
             self.values[node.index()] = W::new(ones, unknowns);
         }
         for node in 0..self.graph.nodes.len() {
@@ -169,7 +167,8 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         self.agenda.start_at(stem);
         self.overwrite(stem, self.values[stem.index()].flip(patterns));
         while let Some(node) = self.agenda.pop() {
-            let (good, faulty) = (self.values[node.index()], self.evaluate(node));
+            let good = self.values[node.index()];
+            let faulty = self.evaluate(node);
             if !(good.changed(faulty) & unseen).any() {
                 continue;
             }

@@ -64,7 +64,8 @@ impl<'a> Simulator<'a> {
         targets: &[Target],
     ) -> Vec<Option<PatternId>> {
         let mut firsts = vec![None; targets.len()];
-        let (mut live, mut places) = (targets.to_vec(), (0..targets.len()).collect::<Vec<_>>());
+        let mut live = targets.to_vec();
+        let mut places = (0..targets.len()).collect::<Vec<_>>();
         // Faults are dropped after each wave of blocks. Most go early, so the waves start small.
         let mut start = 0;
         while start < patterns.groups() && !live.is_empty() {
@@ -104,8 +105,9 @@ impl<'a> Simulator<'a> {
 
     /// The good circuit's response to each pattern.
     pub(crate) fn responses(&self, patterns: &Patterns) -> Patterns {
-        let (width, simd, pass) =
-            (self.graph.outputs.len(), self.simd.narrowed_to(patterns.groups()), self.new_pass());
+        let width = self.graph.outputs.len();
+        let simd = self.simd.narrowed_to(patterns.groups());
+        let pass = self.new_pass();
         let mut ones = vec![0; patterns.groups() * width];
         let mut unknowns = ones.clone();
         let blocks = ones
@@ -134,16 +136,17 @@ impl<'a> Simulator<'a> {
         targets: &[Target],
         report: impl Fn(usize, usize, &[u64]) + Sync,
     ) {
-        let (simd, pass, threads) =
-            (self.simd.narrowed_to(groups.len()), self.new_pass(), self.scratches.len());
+        let simd = self.simd.narrowed_to(groups.len());
+        let pass = self.new_pass();
+        let threads = self.scratches.len();
         let blocks = groups.len().div_ceil(simd.groups());
         let wanted =
             if threads == 1 { 1 } else { (threads * TASKS_A_THREAD).div_ceil(blocks.max(1)) };
         let share = targets.len().div_ceil(wanted).max(SMALLEST_SHARE);
         let shares = targets.len().div_ceil(share);
         (0..blocks * shares).into_par_iter().with_max_len(1).for_each(|task| {
-            let (group, first) =
-                (groups.start + task / shares * simd.groups(), task % shares * share);
+            let group = groups.start + task / shares * simd.groups();
+            let first = task % shares * share;
             let targets = &targets[first..targets.len().min(first + share)];
             let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
             self.run(simd, patterns, (pass, group), Job::Detect(targets, &mut report));
@@ -182,7 +185,8 @@ impl Kernel for Task<'_, '_> {
 
     #[inline(always)]
     fn run<W: Word<N>, const N: usize>(self) {
-        let (Scratch { memory, agenda, loaded }, (_, group)) = (self.scratch, self.block);
+        let Scratch { memory, agenda, loaded } = self.scratch;
+        let (_, group) = self.block;
         let nodes = self.graph.nodes.len();
         let size = (nodes * size_of::<W>() + CACHE_LINE) / size_of::<u64>();
         if memory.len() < size {

@@ -109,7 +109,8 @@ impl<const N: usize> Word<N> for Binary<N> {
     /// Without a branch, which the kinds' order in a netlist would defeat.
     #[inline(always)]
     fn combine(self, other: Self, is_xor: bool) -> Self {
-        let (x, y) = (Bits(self), Bits(other));
+        let x = Bits(self);
+        let y = Bits(other);
         ((x & y) ^ ((x | y) & Bits::splat(is_xor))).0
     }
 
@@ -151,7 +152,10 @@ impl<const N: usize> Word<N> for Ternary<N> {
 
     #[inline(always)]
     fn combine(self, other: Self, is_xor: bool) -> Self {
-        let (x0, x1, y0, y1) = (Bits(self[0]), Bits(self[1]), Bits(other[0]), Bits(other[1]));
+        let x0 = Bits(self[0]);
+        let x1 = Bits(self[1]);
+        let y0 = Bits(other[0]);
+        let y1 = Bits(other[1]);
         if is_xor {
             [((x0 & y0) | (x1 & y1)).0, ((x0 & y1) | (x1 & y0)).0]
         } else {

@@ -7,7 +7,7 @@ use sixfold_solver::{
 use crate::demons::Generator;
 use crate::demons::cone::Role;
 use crate::demons::fanout::Fanout;
-use crate::demons::gate::{Gate, Line, two_valued};
+use crate::demons::gate::{Gate, Lits, two_valued};
 use crate::logic::{Kind, NodeId};
 use crate::{Circuit, Netlist};
 
@@ -25,7 +25,7 @@ fn symbol(bits: [bool; 3]) -> Option<char> {
     SIX.iter().find(|(_, own)| *own == bits).map(|&(symbol, _)| symbol)
 }
 
-fn lits(line: Line) -> [Lit; 3] {
+fn lits(line: Lits) -> [Lit; 3] {
     [line.good, line.faulty, line.path]
 }
 
@@ -36,27 +36,28 @@ fn holds(world: u32, lit: Lit) -> bool {
 /// Lines whose values are free, with a gate or a fan-out between them. Every demon always wakes.
 #[derive(Default)]
 struct Bench {
-    lines: Vec<Line>,
+    lines: Vec<Lits>,
     gate: Option<Gate>,
     branches: Vec<Lit>,
     cursor: u32,
 }
 
 impl Bench {
-    fn line(&mut self, solver: &mut Solver) -> Line {
+    fn line(&mut self, solver: &mut Solver) -> Lits {
         let [good, faulty, path] = [(); 3].map(|()| solver.new_var().lit());
-        self.lines.push(Line { good, faulty, path });
-        Line { good, faulty, path }
+        self.lines.push(Lits { good, faulty, path });
+        Lits { good, faulty, path }
     }
 
     /// A stem with `count` branches.
-    fn fanout(count: usize) -> (Solver, Self, Vec<Line>) {
-        let (mut solver, mut bench) = (Solver::new(), Self::default());
+    fn fanout(count: usize) -> (Solver, Self, Vec<Lits>) {
+        let mut solver = Solver::new();
+        let mut bench = Self::default();
         let stem = bench.line(&mut solver);
         bench.branches = (0..count).map(|_| solver.new_var().lit()).collect();
         let lines = [stem]
             .into_iter()
-            .chain(bench.branches.iter().map(|&path| Line { path, ..stem }))
+            .chain(bench.branches.iter().map(|&path| Lits { path, ..stem }))
             .collect();
         (solver, bench, lines)
     }
@@ -66,13 +67,15 @@ impl Bench {
         kind: Kind,
         [at_inputs, at_output]: [bool; 2],
         second: Second,
-    ) -> (Solver, Self, Vec<Line>) {
-        let (mut solver, mut bench) = (Solver::new(), Self::default());
-        let (x, z) = (bench.line(&mut solver), bench.line(&mut solver));
+    ) -> (Solver, Self, Vec<Lits>) {
+        let mut solver = Solver::new();
+        let mut bench = Self::default();
+        let x = bench.line(&mut solver);
+        let z = bench.line(&mut solver);
         let y = match second {
             Second::InCone => bench.line(&mut solver),
-            Second::Plain => Line::plain(solver.new_var().lit()),
-            Second::Absent => Line::plain(Lit::TRUE),
+            Second::Plain => Lits::plain(solver.new_var().lit()),
+            Second::Absent => Lits::plain(Lit::TRUE),
         };
         bench.gate = Some(Gate {
             kind,
@@ -112,7 +115,7 @@ impl Demon for Bench {
 
 /// Holds the demons against `allowed`, which gets the lines' values, if each is one of the six.
 fn check(
-    (mut solver, mut bench, lines): (Solver, Bench, Vec<Line>),
+    (mut solver, mut bench, lines): (Solver, Bench, Vec<Lits>),
     allowed: impl Fn(&[char]) -> bool,
 ) {
     let worlds: Vec<u32> = (0..1 << (solver.trail().var_count() - 1)).collect();
@@ -182,7 +185,8 @@ fn every_gate_kind_has_the_table_that_its_function_gives() {
     for (kind, inverters, function) in gates {
         for second in [Second::InCone, Second::Plain] {
             check(Bench::gate(kind, inverters, second), |values| {
-                let (x, y) = (bits(values[0]), bits(values[1]));
+                let x = bits(values[0]);
+                let y = bits(values[1]);
                 !(x[2] && y[2])
                     && bits(values[2]) == [function(x[0], y[0]), function(x[1], y[1]), x[2] || y[2]]
             });
@@ -202,7 +206,8 @@ fn the_full_adder_example() {
         "INPUT(X) INPUT(Y) INPUT(Z) OUTPUT(S) OUTPUT(Cout)
          C1 = AND(X, Y)  S1 = XOR(X, Y)  C2 = AND(Z, S1)  S = XOR(Z, S1)  Cout = OR(C1, C2)",
     );
-    let (graph, faults) = (&circuit.graph, circuit.faults());
+    let graph = &circuit.graph;
+    let faults = circuit.faults();
     let fault =
         faults.all().find(|&fault| circuit.fault_name(fault).to_string() == "S1 /1").unwrap();
     let target =
@@ -220,7 +225,10 @@ fn the_full_adder_example() {
         line(graph.readers(stem).iter().find(|reader| reader.kind == Kind::And).unwrap().node);
     let xor_5 =
         line(graph.readers(stem).iter().find(|reader| reader.kind == Kind::Xor).unwrap().node);
-    let (s1, s11, s12, c2) = (line(stem).output, and_4.inputs[1], xor_5.inputs[1], and_4.output);
+    let s1 = line(stem).output;
+    let s11 = and_4.inputs[1];
+    let s12 = xor_5.inputs[1];
+    let c2 = and_4.output;
     let [s, cout] = [0, 1].map(|column| line(graph.outputs[column]).output);
 
     assert!(generator.solver.hold(&mut generator.demons, &[s11.path]));
@@ -275,7 +283,8 @@ fn a_wired_cone_accepts_exactly_the_sensitised_paths() {
     };
     let worlds: Vec<Vec<bool>> = (0..8u32 << paths.len())
         .map(|bits| {
-            let (good, faulty) = (simulate(bits % 8, None), simulate(bits % 8, Some(stem)));
+            let good = simulate(bits % 8, None);
+            let faulty = simulate(bits % 8, Some(stem));
             let value = |var: Var| match demons.cones.role(var) {
                 Role::Good(node) => good[node],
                 Role::Faulty(slot) => faulty[NodeId::of(gates[slot].output.good)],
@@ -292,7 +301,7 @@ fn a_wired_cone_accepts_exactly_the_sensitised_paths() {
             let on_path = usize::from(holds(gate.output.path));
             let entering = gate.inputs.iter().filter(|line| holds(line.path)).count();
             let is_branch =
-                |line: &&Line| !line.is_plain() && line.good.var() == gate.output.good.var();
+                |line: &&Lits| !line.is_plain() && line.good.var() == gate.output.good.var();
             let leaving = gates
                 .iter()
                 .flat_map(|gate| &gate.inputs)

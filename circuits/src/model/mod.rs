@@ -1,0 +1,5 @@
+//! The design under the protocol, as combinational logic.
+
+mod lower;
+
+pub(crate) use lower::Lowered;

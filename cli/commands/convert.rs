@@ -1,0 +1,35 @@
+//! `sixfold convert`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::files::{self, Outputs};
+use crate::options::netlist;
+use crate::status::Status;
+
+/// Write a netlist as .bench, with the same pattern columns
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sixfold convert cpu.v --lib cells.lib --cut-flops -o cpu.bench"
+)]
+pub struct Args {
+    #[command(flatten)]
+    netlist: netlist::Args,
+    /// Make each flop an INPUT and an OUTPUT, in place of a DFF
+    #[arg(long)]
+    cut_flops: bool,
+    /// Write the netlist to this file
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    Outputs::check([&args.output], args.netlist.paths())?;
+    let netlist = args.netlist.read()?;
+    files::write(&args.output, |out| {
+        writeln!(out, "# {}, by Sixfold", args.netlist.name())?;
+        netlist.write_bench(args.cut_flops, out)
+    })?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,56 @@
+//! `sixfold explain`
+
+mod dot;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use sixfold_circuits::{Explanation, Options};
+
+use crate::diagnostics::{Message, Source};
+use crate::files::{self, Outputs};
+use crate::options::netlist;
+use crate::status::Status;
+
+/// Show a fault's test and path, or the gates that make it redundant
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sixfold explain full_adder.bench 'S1 /1' --dot s1.dot")]
+pub struct Args {
+    #[command(flatten)]
+    netlist: netlist::Args,
+    /// The fault, such as `a /0` or `a->g /1`; quote a branch, or the shell takes the `>`
+    #[arg(required = true)]
+    fault: Vec<String>,
+    /// Draw the explanation for Graphviz
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    dot: Option<PathBuf>,
+    /// Write the fault's miter as DIMACS: it is unsatisfiable if and only if the fault is redundant
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    cnf: Option<PathBuf>,
+    /// Give up after this many backtracks
+    #[arg(long, value_name = "N", default_value_t = Options::default().backtrack_limit)]
+    backtrack_limit: u64,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let outputs = Outputs::check(args.dot.iter().chain(&args.cnf), args.netlist.paths())?;
+    let circuit = args.netlist.load()?;
+    let name = args.fault.join(" ");
+    let source = Source::new(Path::new("FAULT"), &name);
+    let [fault] = circuit
+        .read_faults(&name)
+        .map_err(|error| Message::from_diagnostic(source, &error).into_error())?[..]
+    else {
+        bail!("`explain` takes exactly one fault, such as `a /0`");
+    };
+    if let Some(path) = &args.cnf {
+        files::write(path, |out| write!(out, "{}", circuit.miter(fault)))?;
+    }
+    let explanation = circuit.explain(fault, args.backtrack_limit);
+    if let Some(path) = &args.dot {
+        files::write(path, |out| dot::write(out, &circuit, fault, &explanation))?;
+    }
+    outputs.summarize(&text::tell(&circuit, fault, &explanation))?;
+    Ok(if matches!(explanation, Explanation::Aborted) { Status::Incomplete } else { Status::Done })
+}

@@ -1,0 +1,46 @@
+//! `sixfold faults`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::files::{self, Outputs};
+use crate::options::netlist;
+use crate::status::Status;
+
+/// List the stuck-at faults, one for each equivalence class
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sixfold faults alu.bench -o alu.flt")]
+pub struct Args {
+    #[command(flatten)]
+    netlist: netlist::Args,
+    /// List every fault
+    #[arg(long)]
+    uncollapsed: bool,
+    /// List every fault, a class on each line: the representative, then `= fault` for each other
+    #[arg(long, conflicts_with = "uncollapsed")]
+    classes: bool,
+    /// Write the list to this file
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    Outputs::check([&args.output], args.netlist.paths())?;
+    let circuit = args.netlist.load()?;
+    let faults = circuit.faults();
+    files::write(&args.output, |out| {
+        if args.uncollapsed {
+            return faults
+                .all()
+                .try_for_each(|fault| writeln!(out, "{}", circuit.fault_name(fault)));
+        }
+        faults.classes().try_for_each(|class| {
+            write!(out, "{}", circuit.fault_name(faults.representative(class)))?;
+            let others = if args.classes { &faults.members(class)[1..] } else { &[] };
+            others.iter().try_for_each(|&fault| write!(out, " = {}", circuit.fault_name(fault)))?;
+            writeln!(out)
+        })
+    })?;
+    Ok(Status::Done)
+}

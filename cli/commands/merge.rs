@@ -1,0 +1,207 @@
+//! `sixfold merge`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use sixfold_circuits::{
+    Circuit, ClassId, Constraints, Netlist, Options, Patterns, Simd, Verdict, merge,
+};
+
+use crate::commands::atpg;
+use crate::files::Outputs;
+use crate::files::patterns;
+use crate::files::patterns::Contents;
+use crate::options::{machine, netlist};
+use crate::progress::Watch;
+use crate::report;
+use crate::report::shard::{self, Record, Shard};
+use crate::report::{Saved, Was};
+use crate::status::Status;
+
+/// Join the shards of `atpg --shard` into one compact test set
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sixfold merge alu.bench part*.test part*.json -o alu.test --report alu.html"
+)]
+pub struct Args {
+    #[command(flatten)]
+    netlist: netlist::Args,
+    /// Each shard's pattern file and its .json report, in any order
+    #[arg(value_name = "PARTS", required = true)]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    output: atpg::Output,
+    /// Stop compacting after this long
+    #[arg(long, value_name = "SECONDS", value_parser = crate::progress::parse_seconds)]
+    time_limit: Option<std::time::Duration>,
+    #[command(flatten)]
+    report: report::Args,
+    #[command(flatten)]
+    machine: machine::Args,
+}
+
+/// A shard's report.
+struct Part<'a> {
+    path: &'a Path,
+    record: Record,
+    /// Of its own classes, in order.
+    verdicts: Vec<Was>,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let watch = Watch::new(args.time_limit);
+    let simd = args.machine.simd();
+    let inputs = args.netlist.paths().chain(&args.parts).chain(args.report.inputs());
+    let outputs = Outputs::check(args.output.paths().chain(args.report.outputs()), inputs)?;
+    args.machine.start_threads()?;
+    let is_report = |path: &&PathBuf| {
+        path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".json")
+    };
+    let (reports, pattern_files): (Vec<_>, Vec<_>) = args.parts.iter().partition(is_report);
+    let netlist = args.netlist.read()?;
+    let reporter = args.report.prepare()?;
+    let parts = read_parts(&reports, &netlist)?;
+
+    let settings = &parts[0].record.options;
+    let mut constraints = Constraints::default();
+    let fits = settings.holds.iter().all(|&(column, _)| column < netlist.inputs().len())
+        && settings.masks.iter().all(|&column| column < netlist.outputs().len());
+    ensure!(fits, "{} holds or masks a column that the netlist lacks", parts[0].path.display());
+    (constraints.holds, constraints.masks) = (settings.holds.clone(), settings.masks.clone());
+    args.output.check(&netlist)?;
+    let mut circuit = Circuit::constrained(netlist, constraints);
+    let claims = claims(&parts, &circuit)?;
+    circuit.retain(|class| claims[class.index()].1 != Was::Excluded);
+    let given = read_patterns(&pattern_files, &parts, &circuit, simd)?;
+
+    let mut options = Options::default();
+    (options.backtrack_limit, options.simd) = (settings.backtrack_limit, simd);
+    settings.generation.apply(&mut options);
+    watch.catch_signals()?;
+    let proved = claims.iter().filter_map(|&(class, was)| match was {
+        Was::Redundant => Some((class, Verdict::Redundant)),
+        Was::Blocked => Some((class, Verdict::Blocked)),
+        _ => None,
+    });
+    let tests = merge(&circuit, &given, &proved.collect::<Vec<_>>(), &options, &watch);
+    for (class, was) in claims {
+        let is_detected = matches!(tests.coverage.verdict(class), Verdict::Detected(_));
+        let fault = circuit.fault_name(circuit.faults().representative(class));
+        let path = parts[class.index() % parts.len()].path;
+        ensure!(
+            was == Was::Aborted || is_detected == (was == Was::Detected),
+            "simulation contradicts what {} says of `{fault}`",
+            path.display()
+        );
+    }
+    let name = args.netlist.name();
+    let given = Contents::default();
+    let job = atpg::Job {
+        name: &name,
+        circuit: &circuit,
+        options: &options,
+        given: &given,
+        shard: None,
+        watch: &watch,
+    };
+    args.output.publish(job, &tests, &reporter, &outputs)
+}
+
+/// The reports in the order of their shards, which must be all those of one run on `netlist`.
+fn read_parts<'a>(paths: &[&'a PathBuf], netlist: &Netlist) -> Result<Vec<Part<'a>>> {
+    let digest = shard::netlist_digest(netlist)?;
+    let mut parts = Vec::<Part<'_>>::new();
+    for path in paths {
+        let Saved { shard, classes } = Saved::read(path)?;
+        let name = path.display();
+        let record = shard.with_context(|| {
+            format!("{name} is not the report of a shard: `atpg --shard` writes those")
+        })?;
+        ensure!(
+            record.netlist == digest,
+            "{name} is of another netlist, or of this one with another --lib, --top or --cut"
+        );
+        if let Some(first) = parts.first() {
+            let other = first.path.display();
+            ensure!(
+                record.shard.count == first.record.shard.count,
+                "{name} is shard {}, but {other} is {}",
+                record.shard,
+                first.record.shard
+            );
+            let [own, theirs] =
+                [&record, &first.record].map(|record| serde_json::json!(record.options));
+            if let Some((option, value)) = own
+                .as_object()
+                .into_iter()
+                .flatten()
+                .find(|&(option, value)| theirs[option] != *value)
+            {
+                bail!(
+                    "{name} was made with other options than {other}: its {option} is {value}, and not {}",
+                    theirs[option]
+                );
+            }
+        }
+        if let Some(twin) = parts.iter().find(|part| part.record.shard == record.shard) {
+            bail!(
+                "shard {} is given twice: as {} and as {name}",
+                record.shard,
+                twin.path.display()
+            );
+        }
+        parts.push(Part {
+            path,
+            record,
+            verdicts: classes.into_iter().map(|class| class.verdict).collect(),
+        });
+    }
+    parts.sort_by_key(|part| part.record.shard.index);
+    let count = parts.first().context("no shard's .json report is given")?.record.shard.count;
+    match (1..=count)
+        .find(|&index| parts.get(index - 1).is_none_or(|part| part.record.shard.index != index))
+    {
+        Some(index) => bail!("the report of shard {} is missing", Shard { index, count }),
+        None if parts.len() > count => bail!("there are more reports than the {count} shards"),
+        None => Ok(parts),
+    }
+}
+
+/// What its own shard says of each class.
+fn claims(parts: &[Part<'_>], circuit: &Circuit) -> Result<Vec<(ClassId, Was)>> {
+    let claim = |class: ClassId| {
+        let part = &parts[class.index() % parts.len()];
+        let was = part.verdicts.get(class.index() / parts.len());
+        Ok((
+            class,
+            *was.with_context(|| format!("{} lacks some of its faults", part.path.display()))?,
+        ))
+    };
+    circuit.faults().classes().map(claim).collect()
+}
+
+/// The shards' patterns, in the order of the shards.
+fn read_patterns(
+    paths: &[&PathBuf],
+    parts: &[Part<'_>],
+    circuit: &Circuit,
+    simd: Simd,
+) -> Result<Patterns> {
+    let mut all = Patterns::new(circuit.netlist().inputs().len());
+    let mut found = vec![None; parts.len()];
+    for path in paths {
+        let (own, _) = patterns::read_all(path, circuit, simd)?;
+        let digest = shard::patterns_digest(&own)?;
+        let place =
+            (0..parts.len()).find(|&at| parts[at].record.patterns == digest && found[at].is_none());
+        found[place.with_context(|| {
+            format!("{} is given twice, or is not what any of these shards wrote", path.display())
+        })?] = Some(own);
+    }
+    for (part, own) in parts.iter().zip(found) {
+        all.append(&own.with_context(|| {
+            format!("the pattern file of shard {} is missing", part.record.shard)
+        })?);
+    }
+    Ok(all)
+}

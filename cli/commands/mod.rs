@@ -1,0 +1,12 @@
+//! The subcommands: each has its arguments, and a `run`.
+
+pub mod atpg;
+pub mod convert;
+pub mod explain;
+pub mod faults;
+pub mod faultsim;
+pub mod manual;
+pub mod merge;
+pub mod microcode;
+pub mod sim;
+pub mod testability;

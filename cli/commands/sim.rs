@@ -1,0 +1,60 @@
+//! `sixfold sim`
+
+use std::io;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use sixfold_circuits::Grader;
+
+use crate::diagnostics;
+use crate::files::patterns;
+use crate::files::{self, Outputs};
+use crate::options::{machine, netlist};
+use crate::status::Status;
+
+/// Simulate patterns, and write the responses
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sixfold sim alu.bench -i alu.test -o alu.out")]
+pub struct Args {
+    #[command(flatten)]
+    netlist: netlist::Args,
+    /// The patterns
+    #[arg(short, long, value_name = "PATTERNS")]
+    input: PathBuf,
+    /// Write a line `N: 0110` for each: the outputs, then the flops' data pins
+    #[arg(short, long, value_name = "RESPONSES", default_value = "-")]
+    output: PathBuf,
+    #[command(flatten)]
+    machine: machine::Args,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    Outputs::check([&args.output], args.netlist.paths().chain([&args.input]))?;
+    args.machine.start_threads()?;
+    let circuit = args.netlist.load()?;
+    let simd = args.machine.simd();
+    let grader = Grader::new(&circuit, simd);
+    let mut read = None;
+    let written = files::write(&args.output, |out| {
+        let mut count = 0;
+        let mut written = writeln!(out, "* Responses, by Sixfold");
+        let contents = patterns::read(&args.input, &circuit, simd, |batch| {
+            let responses = grader.responses(batch);
+            for response in responses.ids() {
+                count += 1;
+                if written.is_ok() {
+                    written = writeln!(out, "{count}: {}", responses.text(response));
+                }
+            }
+        });
+        // A bad pattern must leave an older output as it was.
+        if read.insert(contents).is_err() {
+            Err(io::ErrorKind::InvalidData.into())
+        } else {
+            written
+        }
+    });
+    let mismatches = read.transpose()?.map(|contents| contents.mismatches).unwrap_or_default();
+    mismatches.iter().for_each(|mismatch| diagnostics::warn(mismatch));
+    written.map(|()| Status::Done)
+}

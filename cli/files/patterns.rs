@@ -1,0 +1,142 @@
+//! Pattern files: reading them in batches while their responses are checked, and writing them.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use sixfold_circuits::{Circuit, Grader, PatternBatch, PatternReader, Patterns, Simd};
+
+use crate::diagnostics::{self, Message, Source};
+use crate::files;
+
+/// Patterns are read in batches of this many, so that memory need not grow with the file.
+const BATCH: usize = 4096;
+/// Wrong responses that are listed one by one.
+const LISTED_MISMATCHES: usize = 10;
+
+/// What a file held.
+#[derive(Default)]
+pub struct Contents {
+    pub patterns: usize,
+    /// How many patterns have a wrong response, if the file gives responses.
+    pub wrong_responses: Option<usize>,
+    /// The first few of those, as messages.
+    pub mismatches: Vec<String>,
+}
+
+impl Contents {
+    fn add(&mut self, batch: &PatternBatch, path: &Path, circuit: &Circuit, simd: Simd) {
+        if let Some(expected) = &batch.responses {
+            let netlist = circuit.netlist();
+            let mismatches = Grader::new(circuit, simd).mismatches(&batch.patterns, expected);
+            *self.wrong_responses.get_or_insert(0) += mismatches.len();
+            for mismatch in mismatches.iter().take(LISTED_MISMATCHES - self.mismatches.len()) {
+                let place = mismatch.pattern.index();
+                let net =
+                    netlist.outputs().nth(mismatch.column).map_or("", |net| netlist.name(net));
+                let actual = u8::from(mismatch.actual);
+                let expected = u8::from(!mismatch.actual);
+                let path = path.display();
+                let line = batch.lines[place];
+                let number = self.patterns + place + 1;
+                self.mismatches.push(format!("{path}:{line}: pattern {number} expects {expected} at `{net}`, but the netlist gives {actual}"));
+            }
+        }
+        self.patterns += batch.patterns.len();
+    }
+}
+
+/// The line of the first pattern that has the other value in one of `columns`, and that column as
+/// `NAME=VALUE`.
+fn first_breach(
+    batch: &PatternBatch,
+    circuit: &Circuit,
+    columns: &[(usize, bool)],
+) -> Option<(usize, String)> {
+    let netlist = circuit.netlist();
+    let patterns = &batch.patterns;
+    columns.iter().find_map(|&(column, value)| {
+        let pattern =
+            patterns.ids().find(|&own| patterns.row(own).nth(column) == Some(Some(!value)))?;
+        Some((
+            batch.lines[pattern.index()],
+            format!("{}={}", netlist.name(netlist.inputs()[column]), u8::from(value)),
+        ))
+    })
+}
+
+pub fn read(
+    path: &Path,
+    circuit: &Circuit,
+    simd: Simd,
+    mut visit: impl FnMut(&Patterns),
+) -> Result<Contents> {
+    let mut reader = PatternReader::new(circuit.netlist());
+    let mut contents = Contents::default();
+    let mut idle: Vec<_> = circuit.netlist().idle_inputs().collect();
+    let mut take = |reader: &mut PatternReader<'_>| {
+        let batch = reader.take();
+        if let Some((line, hold)) = first_breach(&batch, circuit, &circuit.constraints().holds) {
+            bail!("{}:{line}: this pattern breaks --hold {hold}", path.display());
+        }
+        if let Some((line, rest)) = first_breach(&batch, circuit, &idle) {
+            let path = path.display();
+            diagnostics::warn(&format!(
+                "{path}:{line}: this pattern sets or resets flops, which is outside the model; responses and coverage are as if {rest} in every pattern"
+            ));
+            idle.clear();
+        }
+        contents.add(&batch, path, circuit, simd);
+        visit(&batch.patterns);
+        anyhow::Ok(())
+    };
+    files::for_each_line(path, |text, first_line| {
+        let source = Source { path, text, first_line };
+        let warning = reader
+            .read_line(text)
+            .map_err(|error| Message::from_diagnostic(source, &error).into_error())?;
+        warning.inspect(|warning| Message::from_diagnostic(source, warning).warn());
+        if reader.waiting() == BATCH {
+            take(&mut reader)?;
+        }
+        Ok(())
+    })?;
+    take(&mut reader)?;
+    if contents.patterns == 0 {
+        diagnostics::warn(&format!("{} holds no patterns", path.display()));
+    }
+    Ok(contents)
+}
+
+pub fn read_all(path: &Path, circuit: &Circuit, simd: Simd) -> Result<(Patterns, Contents)> {
+    let mut all = Patterns::new(circuit.netlist().inputs().len());
+    read(path, circuit, simd, |batch| all.append(batch)).map(|contents| (all, contents))
+}
+
+pub fn write(
+    out: &mut dyn Write,
+    name: &str,
+    circuit: &Circuit,
+    patterns: &Patterns,
+    responses: Option<&Patterns>,
+) -> io::Result<()> {
+    // Some flows take any line with a colon for a pattern, so comments hold none.
+    writeln!(out, "* Test patterns for {}, by Sixfold", name.replace(':', "_"))?;
+    let flops = circuit.netlist().flop_count();
+    writeln!(out, "* A pattern is {} inputs, then {flops} flop outputs", patterns.width() - flops)?;
+    if let Some(responses) = responses {
+        writeln!(
+            out,
+            "* Its response is {} outputs, then {flops} flop data pins",
+            responses.width() - flops
+        )?;
+    }
+    for pattern in patterns.ids() {
+        write!(out, "{}: {}", pattern.index() + 1, patterns.text(pattern))?;
+        if let Some(responses) = responses {
+            write!(out, " {}", responses.text(pattern))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

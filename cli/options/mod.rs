@@ -1,0 +1,9 @@
+//! The groups of options that several subcommands take.
+
+pub mod generation;
+pub mod machine;
+pub mod netlist;
+pub mod protocol;
+pub mod search;
+pub mod selection;
+pub mod testbench;
