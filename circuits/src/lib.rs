@@ -19,6 +19,7 @@
 //! ```
 
 mod atpg;
+mod cells;
 mod circuit;
 mod coverage;
 mod demons;
@@ -41,9 +42,10 @@ mod testability;
 mod write;
 
 pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, merge, top_up};
+pub use cells::Library;
 pub use circuit::Circuit;
 pub use coverage::{Coverage, Share, Tally, Verdict};
-pub use design::{Library, ReadOptions};
+pub use design::ReadOptions;
 pub use diagnostic::Diagnostic;
 pub use explain::{Clash, Demand, Explanation, PathStep, Six, Test};
 pub use faults::{ClassId, FaultId, Faults};

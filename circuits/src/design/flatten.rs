@@ -13,6 +13,15 @@ const LARGEST: u64 = 50_000_000;
 /// The constants 0 and 1 are the first two bits.
 const CONSTANTS: u32 = 2;
 
+/// What stands in for an instance that is not modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Treatment {
+    /// Its outputs are set, and its inputs seen.
+    Cut,
+    /// Its outputs are unknown, and its inputs unseen.
+    BlackBox,
+}
+
 pub(super) struct Scope<'m, 'a> {
     pub(super) module: &'m Module<'a>,
     /// The scope that it is in, and its instance there.
@@ -233,6 +242,19 @@ impl<'m, 'a> Flat<'m, 'a> {
         }
         let namers = namers(&scopes, &nets.into_labeling()[..bits as usize]);
         Ok(Self { scopes, leaves, modules: hierarchy.modules, namers })
+    }
+
+    /// What the options make of a leaf.
+    pub(super) fn treatment(
+        &self,
+        _scope: usize,
+        instance: &Instance<'a>,
+        options: &ReadOptions,
+    ) -> Option<Treatment> {
+        let Kind::Named(kind) = instance.kind else { return None };
+        let is_among = |names: &[String]| names.iter().any(|name| name == kind);
+        (is_among(&options.cut).then_some(Treatment::Cut))
+            .or(is_among(&options.black_boxes).then_some(Treatment::BlackBox))
     }
 
     /// The bit that stands for the net of a scope's `bit`. The constants' are 0 and 1.

@@ -5,17 +5,14 @@
 
 mod elaborate;
 mod flatten;
-mod formula;
-mod library;
-mod yosys;
 
 use std::ops::Range;
+use std::sync::Arc;
 
+pub(crate) use crate::cells::Direction;
+use crate::cells::{Cell, Library};
 use crate::diagnostic::Diagnostic;
 use crate::netlist::{GateKind, Name, Netlist};
-pub(crate) use formula::Formula;
-pub use library::Library;
-pub(crate) use library::{Cell, Direction, Flop};
 
 /// How to read a netlist of cells.
 #[derive(Default)]
@@ -27,6 +24,8 @@ pub struct ReadOptions {
     pub top: Option<String>,
     /// Cells and modules whose pins are scan points: their outputs are set, and their inputs seen.
     pub cut: Vec<String>,
+    /// Cells, modules and instances whose outputs are unknown, and whose inputs are not seen.
+    pub black_boxes: Vec<String>,
 }
 
 /// One bit of a module's signals, or a constant.
@@ -84,6 +83,12 @@ pub(crate) enum Kind<'a> {
     Cover(Vec<&'a [u8]>, bool),
     /// With its data, and perhaps its clock.
     Flop,
+    /// A cell that no library has: a three-state primitive, a user-defined primitive or a BLIF latch.
+    Cell(Arc<Cell>),
+    /// A cell with one state, which a Verilog `always` block keeps in the variable at its first pin.
+    Variable(Arc<Cell>),
+    /// An `assign` to a net that has other drivers too. It has no faults, and passes Z.
+    Link,
 }
 
 pub(crate) struct Connection<'a> {

@@ -5,17 +5,16 @@
 
 mod builder;
 mod mapping;
-mod table;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use crate::cells::{GateKind, Table, TableId};
 use crate::id::id;
 pub(crate) use builder::{Builder, Name};
 pub use mapping::Omissions;
 pub(crate) use mapping::{Label, Mapping, cone};
-pub(crate) use table::Table;
 
 id!(
     /// A net of a [`Netlist`].
@@ -25,33 +24,6 @@ id!(
     /// A place where a net is read: a gate's pin, a flop's data pin, or an output of the circuit.
     pub(crate) PinId
 );
-id!(pub(crate) TableId);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum GateKind {
-    And,
-    Nand,
-    Or,
-    Nor,
-    Xor,
-    Xnor,
-    Buf,
-    Not,
-    Constant(bool),
-    /// Any other function, such as a LUT or a multiplexer.
-    Table(TableId),
-}
-
-impl GateKind {
-    /// The output that `input` on any one pin forces, whatever the other pins hold.
-    pub(crate) fn forced_by(self, input: bool) -> Option<bool> {
-        match (self, input) {
-            (Self::And, false) | (Self::Or, true) | (Self::Buf, _) => Some(input),
-            (Self::Nand, false) | (Self::Nor, true) | (Self::Not, _) => Some(!input),
-            _ => None,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {

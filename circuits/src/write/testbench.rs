@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-use crate::design::{Cell, Direction, Flop};
+use crate::cells::{Cell, Direction, State};
 use crate::netlist::{NetId, Netlist};
 use crate::patterns::Patterns;
 
@@ -52,16 +52,16 @@ pub(crate) struct Fixture {
 }
 
 impl Fixture {
-    pub(crate) fn add_flop(&mut self, path: &str, cell: &Cell, flop: &Flop) {
+    pub(crate) fn add_flop(&mut self, path: &str, cell: &Cell, flop: &State) {
         let state = format!("state[{}]", self.flops.len());
-        let variable = |name: &str| match flop.state.iter().position(|own| own == name) {
+        let variable = |name: &str| match flop.names.iter().position(|own| own == name) {
             Some(0) => state.clone(),
             Some(_) => format!("(~{state})"),
             None => format!("dut.{path}.{}", identifier(name)),
         };
         let outputs =
-            cell.outputs.iter().map(|(pin, formula)| (variable(pin), formula.verilog(&variable)));
-        self.flops.push((outputs.collect(), flop.next.verilog(&variable)));
+            cell.outputs.iter().map(|own| (variable(&own.pin), own.function.verilog(&variable)));
+        self.flops.push((outputs.collect(), flop.data.verilog(&variable)));
     }
 }
 

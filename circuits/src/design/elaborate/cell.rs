@@ -3,8 +3,8 @@
 
 use super::instance::Leaf;
 use super::{Elaborator, Operand};
+use crate::cells::{Cell, Formula, Output};
 use crate::design::Direction;
-use crate::design::{Cell, Formula};
 use crate::diagnostic::{Diagnostic, quote};
 use crate::netlist::{Driver, GateKind, NetId};
 use crate::write::{identifier, is_supply};
@@ -30,7 +30,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             let error = |cause: &str| self.error(leaf.place, refusal(cause));
             let direction = cell.zip(connection.pin).and_then(|(cell, pin)| cell.direction(pin));
             match (connection.pin, direction) {
-                (Some(pin), None | Some(Direction::Power))
+                (Some(pin), None | Some(Direction::Power(_)))
                     if direction.is_some() || is_supply(pin) =>
                 {
                     let net = self.terminal(leaf, pin, &connection.bits)?;
@@ -110,15 +110,14 @@ impl<'f, 'a> Elaborator<'f, 'a> {
         };
         // If only one output shows the state, and as it is, the flop drives that output itself.
         let mut direct = None;
-        if let Some(flop) = &cell.flop {
-            let [state, complement] = &flop.state;
-            let shows =
-                |(_, formula): &&(String, Formula)| formula.literal() == Some((state, false));
+        if let Some(flop) = cell.states.first() {
+            let [state, complement] = &flop.names;
+            let shows = |own: &&Output| own.function.literal() == Some((state, false));
             direct = cell
                 .outputs
                 .iter()
                 .find(shows)
-                .map(|(pin, _)| pin)
+                .map(|own| &own.pin)
                 .filter(|_| uses(state) + uses(complement) == 1);
             let net = net_at(self, direct.unwrap_or(state));
             variables.push((state, (net, None)));
@@ -136,8 +135,8 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                     ),
                 ));
             }
-            let mut next = operands(&flop.next, &variables);
-            if let kind = self.kind_of(&flop.next.table)
+            let mut next = operands(&flop.data, &variables);
+            if let kind = self.kind_of(&flop.data.table)
                 && kind != GateKind::Buf
             {
                 next = vec![(self.inner_gate(leaf.pin("next"), leaf.place, kind, next)?, None)];
@@ -149,7 +148,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                 Driver::Flop,
                 next,
             )?;
-            for formula in &flop.asynchronous {
+            for formula in flop.clear.iter().chain(&flop.preset) {
                 let idle = formula.literal().map(|(_, inverted)| inverted);
                 self.resets.extend(
                     formula
@@ -165,7 +164,9 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                 flop,
             );
         }
-        for (pin, formula) in cell.outputs.iter().filter(|(pin, _)| Some(pin) != direct) {
+        for Output { pin, function: formula, .. } in
+            cell.outputs.iter().filter(|own| Some(&own.pin) != direct)
+        {
             let net = net_at(self, pin);
             let kind = self.kind_of(&formula.table);
             self.drive(
@@ -176,7 +177,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                 operands(formula, &variables),
             )?;
         }
-        self.mapping.gates += usize::from(cell.flop.is_none());
+        self.mapping.gates += usize::from(cell.states.is_empty());
         Ok(())
     }
 }

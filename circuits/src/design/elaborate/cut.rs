@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Elaborator;
 use super::instance::Leaf;
-use crate::design::Cell;
+use crate::cells::Cell;
 use crate::design::{Bit, Direction};
 use crate::diagnostic::{Diagnostic, quote};
 use crate::netlist::{Driver, NetId};
@@ -38,7 +38,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             // The reader may have stopped before the port's declaration, and then knows only its name.
             let port = port.filter(|port| port.direction.is_some());
             let direction = cell.direction(pin).or(port.and_then(|port| port.direction));
-            if direction == Some(Direction::Power) || is_supply(pin) {
+            if matches!(direction, Some(Direction::Power(_))) || is_supply(pin) {
                 continue;
             }
             let given = connection.bits.len();

@@ -4,8 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Elaborator;
+use crate::cells::{Cell, yosys};
 use crate::design::{Bit, Instance, Kind};
-use crate::design::{Cell, yosys};
 use crate::diagnostic::{Diagnostic, quote};
 use crate::netlist::Label;
 use crate::netlist::Name;
@@ -50,6 +50,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                 .library
                 .cells
                 .get(kind)
+                .map(|cell| &**cell)
                 .or_else(|| built_in.entry(kind).or_insert_with(|| yosys::cell(kind)).as_ref());
             if options.cut.iter().any(|own| own == kind) {
                 cut.push((leaf, kind, cell.map(|cell| cell.pins.clone())));

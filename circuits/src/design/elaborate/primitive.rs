@@ -24,7 +24,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             Kind::Cover(ref rows, value) => {
                 Driver::Gate(self.cover(leaf, rows, value, &mut operands)?)
             }
-            Kind::Flop | Kind::Named(_) => {
+            Kind::Flop | Kind::Named(_) | Kind::Cell(_) | Kind::Variable(_) | Kind::Link => {
                 self.mapping.omissions.faults += 2 * (operands.len() - 1);
                 self.controls.extend(operands.drain(1..).map(|(clock, _)| clock));
                 Driver::Flop

@@ -2,7 +2,7 @@
 
 mod syntax;
 
-use crate::design::{Cell, Direction, Flop, Formula, Library};
+use crate::cells::{Cell, Direction, Formula, Library, Output, State, Trigger};
 use crate::diagnostic::{Diagnostic, quote};
 use syntax::Group;
 
@@ -11,7 +11,7 @@ impl Library {
     /// cannot be modelled is an error only in a netlist that uses it.
     pub fn add_liberty(&mut self, text: &str) -> Result<(), Diagnostic> {
         for (name, cell) in cells(text)? {
-            self.cells.entry(name.to_owned()).or_insert(cell);
+            self.cells.entry(name.to_owned()).or_insert(cell.into());
         }
         Ok(())
     }
@@ -41,7 +41,7 @@ fn pins(cell: &Group<'_>) -> Vec<(String, Direction)> {
         .map(|pin| (pin, pin));
     for (pin, parent) in own.chain(members) {
         let direction = match pin.attribute("direction").or(parent.attribute("direction")) {
-            _ if pin.kind == "pg_pin" => Direction::Power,
+            _ if pin.kind == "pg_pin" => Direction::Power(None),
             Some("input") => Direction::Input,
             Some("output") => Direction::Output,
             Some("internal") => continue,
@@ -64,22 +64,25 @@ fn add_logic(group: &Group<'_>, cell: &mut Cell) -> Result<(), String> {
     {
         return Err((*refusal).into());
     }
-    cell.flop = match group.groups("ff").collect::<Vec<_>>()[..] {
+    cell.states = match group.groups("ff").collect::<Vec<_>>()[..] {
         [] if group.groups("statetable").next().is_some() => {
             return Err("has a state table, as a clock gate has".into());
         }
-        [] => None,
-        [ff] => Some(Flop {
-            state: [0, 1].map(|place| ff.names.get(place).copied().unwrap_or("").to_owned()),
-            next: Formula::parse(
+        [] => Vec::new(),
+        [ff] => vec![State {
+            trigger: ff
+                .attribute("clocked_on")
+                .map(Formula::parse)
+                .transpose()?
+                .map_or(Trigger::Implicit, Trigger::Edge),
+            is_hidden: false,
+            names: [0, 1].map(|place| ff.names.get(place).copied().unwrap_or("").to_owned()),
+            data: Formula::parse(
                 ff.attribute("next_state").ok_or("is a flop with no `next_state`")?,
             )?,
-            asynchronous: ["clear", "preset"]
-                .iter()
-                .filter_map(|name| ff.attribute(name))
-                .map(Formula::parse)
-                .collect::<Result<_, _>>()?,
-        }),
+            clear: ff.attribute("clear").map(Formula::parse).transpose()?,
+            preset: ff.attribute("preset").map(Formula::parse).transpose()?,
+        }],
         _ => return Err("holds several flops".into()),
     };
     for (pin, name) in
@@ -94,12 +97,16 @@ fn add_logic(group: &Group<'_>, cell: &mut Cell) -> Result<(), String> {
                 let function = pin
                     .attribute("function")
                     .ok_or_else(|| format!("has no function for its output {}", quote(name)))?;
-                cell.outputs.push((name.to_owned(), Formula::parse(function)?));
+                cell.outputs.push(Output {
+                    pin: name.to_owned(),
+                    function: Formula::parse(function)?,
+                    three_state: None,
+                });
             }
             _ => {}
         }
     }
-    let is_state = |name: &String| cell.flop.as_ref().is_some_and(|flop| flop.state.contains(name));
+    let is_state = |name: &String| cell.states.iter().any(|state| state.names.contains(name));
     let mut variables = cell.formulas().flat_map(|formula| &formula.variables);
     let stranger =
         variables.find(|name| cell.direction(name) != Some(Direction::Input) && !is_state(name));

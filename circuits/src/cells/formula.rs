@@ -1,7 +1,7 @@
 //! Liberty's Boolean expressions. NOT is `!` or a postfix `'`. Then XOR `^` binds tightest, then AND
 //! (`&`, `*` or a space), then OR (`|` or `+`).
 
-use crate::netlist::Table;
+use super::Table;
 
 /// Real functions nest three or four deep.
 const DEEPEST: usize = 100;

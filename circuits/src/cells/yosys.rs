@@ -1,6 +1,6 @@
 //! Yosys's internal gate cells, such as `$_AND_` and `$_SDFFE_PN0P_`.
 
-use super::{Cell, Direction, Flop, Formula};
+use super::{Cell, Direction, Formula, Output, State, Trigger};
 
 const GATES: [(&str, &str); 17] = [
     ("BUF", "A"),
@@ -36,16 +36,20 @@ pub(crate) fn cell(name: &str) -> Option<Cell> {
         None => ("Q", "IQ", Some(flop(family, flags.as_bytes())?)),
     };
     let mut cell = Cell {
-        outputs: vec![(output.to_owned(), Formula::parse(function).ok()?)],
-        flop,
+        outputs: vec![Output {
+            pin: output.to_owned(),
+            function: Formula::parse(function).ok()?,
+            three_state: None,
+        }],
+        states: Vec::from_iter(flop),
         ..Cell::default()
     };
-    let formulas = cell.formulas().chain(cell.flop.iter().flat_map(|flop| &flop.asynchronous));
+    let formulas = cell.formulas().chain(cell.states.iter().flat_map(State::controls));
     let mut inputs: Vec<String> = formulas
         .flat_map(|formula| formula.variables.clone())
         .filter(|name| name != "IQ")
         .collect();
-    inputs.extend((cell.flop.is_some() && family != "FF").then(|| "C".to_owned()));
+    inputs.extend((!cell.states.is_empty() && family != "FF").then(|| "C".to_owned()));
     inputs.extend(family.starts_with("AL").then(|| "AD".to_owned()));
     cell.pins = inputs
         .into_iter()
@@ -56,7 +60,7 @@ pub(crate) fn cell(name: &str) -> Option<Cell> {
 }
 
 /// The flags are the polarities, `P` or `N`, of the clock and of the other pins, and a reset's value.
-fn flop(family: &str, flags: &[u8]) -> Option<Flop> {
+fn flop(family: &str, flags: &[u8]) -> Option<State> {
     let active = |pin: &str, flag: u8| format!("({}{pin})", if flag == b'N' { "!" } else { "" });
     let choose = |pin, flag, then: &str, otherwise: &str| {
         format!("({0} {then} | !{0} {otherwise})", active(pin, flag))
@@ -80,12 +84,13 @@ fn flop(family: &str, flags: &[u8]) -> Option<Flop> {
         }
         _ => return None,
     };
-    Some(Flop {
-        state: ["IQ", "IQN"].map(String::from),
-        next: Formula::parse(&next).ok()?,
-        asynchronous: asynchronous
-            .iter()
-            .map(|text| Formula::parse(text).ok())
-            .collect::<Option<_>>()?,
+    let mut asynchronous = asynchronous.iter().filter_map(|text| Formula::parse(text).ok());
+    Some(State {
+        names: ["IQ", "IQN"].map(String::from),
+        trigger: Trigger::Implicit,
+        data: Formula::parse(&next).ok()?,
+        clear: asynchronous.next(),
+        preset: asynchronous.next(),
+        is_hidden: false,
     })
 }

@@ -1,0 +1,109 @@
+//! Cells: what each one computes and stores, whatever file it came from.
+
+mod formula;
+mod gate;
+mod table;
+pub(crate) mod yosys;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use formula::Formula;
+pub(crate) use gate::{GateKind, TableId};
+pub(crate) use table::Table;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+    Inout,
+    /// A supply pin, with its level if that is known.
+    Power(Option<bool>),
+}
+
+/// When a storage element takes its data.
+#[derive(Clone, Debug)]
+pub(crate) enum Trigger {
+    /// A flop: when this rises.
+    Edge(Formula),
+    /// A latch: while this is 1.
+    Level(Formula),
+    /// A flop that names no clock: once in each capture.
+    Implicit,
+}
+
+/// One bit of a cell's state. Its formulas read input and inout pins, and any of the cell's states.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    /// What the formulas call the bit, and its complement.
+    pub(crate) names: [String; 2],
+    pub(crate) trigger: Trigger,
+    pub(crate) data: Formula,
+    /// While one of these is 1, the bit is 0 or 1 at once. While both are, it is unknown.
+    pub(crate) clear: Option<Formula>,
+    pub(crate) preset: Option<Formula>,
+    /// A clock gate's latch: no pattern loads or reads it.
+    pub(crate) is_hidden: bool,
+}
+
+/// What drives an output or an inout pin.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub(crate) pin: String,
+    pub(crate) function: Formula,
+    /// The driver is off while this is 1.
+    pub(crate) three_state: Option<Formula>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell {
+    /// One bit each. The bits of a bus go by their own names, such as `D[3]`.
+    pub(crate) pins: Vec<(String, Direction)>,
+    /// Each bus's name, and its pins from its right end.
+    pub(crate) buses: Vec<(String, Vec<String>)>,
+    /// The pins and buses in the order in which an instance may connect them without their names.
+    /// Liberty gives none.
+    pub(crate) order: Vec<String>,
+    /// An output or inout pin that is not among these is unknown.
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) states: Vec<State>,
+    /// Why it is a black box, such as "has no function for its output `Q`". It then has only pins.
+    pub(crate) opacity: Option<String>,
+    /// Why an instance of it is an error, such as "has the malformed function `A &`".
+    pub(crate) refusal: Option<String>,
+}
+
+impl Cell {
+    pub(crate) fn direction(&self, pin: &str) -> Option<Direction> {
+        self.pins.iter().find(|(name, _)| name == pin).map(|&(_, direction)| direction)
+    }
+
+    /// The outputs' functions and enables, and the states' data: all but the controls of storage.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let outputs = self.outputs.iter();
+        let of_outputs =
+            outputs.flat_map(|own| [&own.function].into_iter().chain(&own.three_state));
+        of_outputs.chain(self.states.iter().map(|state| &state.data))
+    }
+}
+
+impl State {
+    pub(crate) fn clock(&self) -> Option<&Formula> {
+        match &self.trigger {
+            Trigger::Edge(clock) | Trigger::Level(clock) => Some(clock),
+            Trigger::Implicit => None,
+        }
+    }
+
+    /// The clock or the enable, the clear and the preset.
+    pub(crate) fn controls(&self) -> impl Iterator<Item = &Formula> {
+        self.clock().into_iter().chain(&self.clear).chain(&self.preset)
+    }
+}
+
+/// The cells of some library files.
+#[derive(Default)]
+pub struct Library {
+    pub(crate) cells: FxHashMap<String, Arc<Cell>>,
+}
