@@ -69,6 +69,20 @@ impl<'a> Message<'a> {
         Self { title: &diagnostic.message, places, help: diagnostic.help.as_deref() }
     }
 
+    /// The same for a design in several files.
+    pub fn from_sources(
+        sources: &'a sixfold_circuits::Sources<'_>,
+        diagnostic: &'a sixfold_circuits::Diagnostic,
+    ) -> Self {
+        let spans = [(diagnostic.span.clone(), "")].into_iter().chain(diagnostic.related.clone());
+        let place = |(span, label)| {
+            let (name, text, span) = sources.locate(span);
+            (Source::new(Path::new(name), text), span, label)
+        };
+        let places = spans.map(place).collect();
+        Self { title: &diagnostic.message, places, help: diagnostic.help.as_deref() }
+    }
+
     pub fn into_error(self) -> anyhow::Error {
         Rendered(self.render(Level::ERROR)).into()
     }

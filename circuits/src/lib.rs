@@ -54,6 +54,7 @@ pub use monitor::{Monitor, Stage};
 pub use netlist::{NetId, Netlist, Omissions};
 pub use patterns::{PatternBatch, PatternId, PatternReader, Patterns};
 pub use protocol::Constraints;
+pub use read::{Include, Sources};
 pub use sim::Simd;
 pub use testability::{Measures, Testability};
 pub use write::Testbench;

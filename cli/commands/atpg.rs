@@ -22,7 +22,7 @@ use crate::{diagnostics, report};
 )]
 pub struct Args {
     #[command(flatten)]
-    netlist: netlist::Args,
+    netlist: netlist::Args<netlist::Several>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]

@@ -15,7 +15,7 @@ use crate::status::Status;
 )]
 pub struct Args {
     #[command(flatten)]
-    netlist: netlist::Args,
+    netlist: netlist::Args<netlist::Several>,
     /// Make each flop an INPUT and an OUTPUT, in place of a DFF
     #[arg(long)]
     cut_flops: bool,

@@ -13,7 +13,7 @@ use crate::status::Status;
 #[command(after_help = "Example:\n  sixfold faults alu.bench -o alu.flt")]
 pub struct Args {
     #[command(flatten)]
-    netlist: netlist::Args,
+    netlist: netlist::Args<netlist::Several>,
     /// List every fault
     #[arg(long)]
     uncollapsed: bool,

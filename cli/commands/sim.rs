@@ -17,7 +17,7 @@ use crate::status::Status;
 #[command(after_help = "Example:\n  sixfold sim alu.bench -i alu.test -o alu.out")]
 pub struct Args {
     #[command(flatten)]
-    netlist: netlist::Args,
+    netlist: netlist::Args<netlist::Several>,
     /// The patterns
     #[arg(short, long, value_name = "PATTERNS")]
     input: PathBuf,

@@ -14,7 +14,7 @@ use crate::status::Status;
 #[command(after_help = "Example:\n  sixfold testability alu.bench -o alu-scoap.csv")]
 pub struct Args {
     #[command(flatten)]
-    netlist: netlist::Args,
+    netlist: netlist::Args<netlist::Several>,
     /// Write the table to this file
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,

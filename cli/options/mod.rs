@@ -7,3 +7,4 @@ pub mod protocol;
 pub mod search;
 pub mod selection;
 pub mod testbench;
+mod verilog;

@@ -1,28 +1,82 @@
 //! The netlist argument, which every circuit subcommand takes.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock};
 
 use anyhow::{Result, bail};
-use sixfold_circuits::{Circuit, Netlist, ReadOptions};
+use sixfold_circuits::{Circuit, Diagnostic, Netlist, ReadOptions, Sources};
 
+use super::verilog;
 use crate::diagnostics::{Message, Source};
 use crate::files;
 
 #[derive(clap::Args)]
 #[group(skip)]
-pub struct Args {
+pub struct Args<Files: Further = One> {
     /// The netlist: .bench, structural Verilog (.v) or .blif; it may be gzipped
     #[arg(value_name = "NETLIST")]
     path: PathBuf,
+    #[command(flatten)]
+    further: Files,
+    /// A further Verilog file of the design; repeatable
+    #[arg(long = "source", value_name = "FILE")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    verilog: verilog::Args,
     /// A Liberty file with the netlist's cells; repeatable
     #[arg(long = "lib", value_name = "LIBERTY")]
     libraries: Vec<PathBuf>,
-    /// The top module [default: the one that no other uses]
+    /// The top module [default: the one that no other uses; of several, the one with the file's name]
     #[arg(long, value_name = "MODULE")]
     top: Option<String>,
-    /// Treat the pins of this macro, latch or module as scan points; repeatable
-    #[arg(long, value_name = "CELL")]
+    /// Treat the pins of this cell, module or instance as scan points; `*` matches any text; repeatable
+    #[arg(long, value_name = "NAME")]
     cut: Vec<String>,
+    /// Take the outputs of this cell, module or instance as unknown; `*` matches any text; repeatable
+    #[arg(long = "black-box", value_name = "NAME")]
+    black_boxes: Vec<String>,
+    #[arg(skip)]
+    opened: OnceLock<Opened>,
+}
+
+/// The files that a subcommand takes after the netlist, with no flag.
+pub trait Further: clap::Args {
+    fn paths(&self) -> &[PathBuf] {
+        &[]
+    }
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct One {}
+
+impl Further for One {}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Several {
+    /// Further Verilog files of the design
+    #[arg(value_name = "VERILOG")]
+    more: Vec<PathBuf>,
+}
+
+impl Further for Several {
+    fn paths(&self) -> &[PathBuf] {
+        &self.more
+    }
+}
+
+enum Text {
+    Bench(String),
+    Blif(String),
+    Verilog(Sources<'static>),
+}
+
+/// Only the text says which files it includes, so it is read before the outputs are checked.
+struct Opened {
+    included: Vec<PathBuf>,
+    /// Until the netlist is made from it.
+    text: Mutex<Option<Result<Text>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,26 +111,62 @@ impl Format {
     }
 }
 
-impl Args {
+impl<Files: Further> Args<Files> {
+    /// Every file that is read, the included ones too.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.path].into_iter().chain(&self.libraries)
+        let opened = self.opened.get_or_init(|| {
+            let mut included = Vec::new();
+            let text = Mutex::new(Some(self.open(&mut included)));
+            Opened { included, text }
+        });
+        let design = [&self.path].into_iter().chain(self.further());
+        design.chain(&self.libraries).chain(&opened.included)
+    }
+
+    fn further(&self) -> impl Iterator<Item = &PathBuf> {
+        self.further.paths().iter().chain(&self.sources)
+    }
+
+    fn open(&self, included: &mut Vec<PathBuf>) -> Result<Text> {
+        let text = files::read_text(&self.path)?;
+        match (Format::of(&self.path, &text), self.further().next()) {
+            (Format::Verilog, _) => {
+                let further = self.further().map(|path| (path, files::read_text(path)));
+                let texts = [(&self.path, Ok(text))].into_iter().chain(further);
+                self.verilog.preprocess(texts, included).map(Text::Verilog)
+            }
+            (_, Some(path)) => {
+                bail!("unexpected {}: only a Verilog design can have several files", path.display())
+            }
+            (Format::Bench, None) => Ok(Text::Bench(text)),
+            (Format::Blif, None) => Ok(Text::Blif(text)),
+        }
     }
 
     pub fn read(&self) -> Result<Netlist> {
-        let text = files::read_text(&self.path)?;
-        let read = match Format::of(&self.path, &text) {
-            Format::Bench if self.top.is_some() || !self.cut.is_empty() => {
-                bail!("a .bench netlist has no modules or cells for --top and --cut")
+        let opened = self.opened.get().and_then(|opened| opened.text.lock().ok()?.take());
+        let text = opened.unwrap_or_else(|| self.open(&mut Vec::new()))?;
+        let names_cells = self.top.is_some() || self.cut.len() + self.black_boxes.len() > 0;
+        let read = match &text {
+            Text::Bench(_) if names_cells => {
+                bail!("a .bench netlist has no modules or cells for --top, --cut and --black-box")
             }
-            Format::Bench => Netlist::from_bench(&text),
-            Format::Verilog => Netlist::from_verilog(&text, &self.options()?),
-            Format::Blif => Netlist::from_blif(&text, &self.options()?),
+            Text::Bench(text) => Netlist::from_bench(text),
+            Text::Blif(text) => Netlist::from_blif(text, &self.options()?),
+            Text::Verilog(sources) => Netlist::from_sources(sources, &self.options()?),
         };
-        let source = Source::new(&self.path, &text);
-        let (netlist, warnings) =
-            read.map_err(|error| Message::from_diagnostic(source, &error).into_error())?;
-        warnings.iter().for_each(|warning| Message::from_diagnostic(source, warning).warn());
+        let (netlist, warnings) = read.map_err(|error| self.message(&text, &error).into_error())?;
+        warnings.iter().for_each(|warning| self.message(&text, warning).warn());
         Ok(netlist)
+    }
+
+    fn message<'a>(&'a self, text: &'a Text, diagnostic: &'a Diagnostic) -> Message<'a> {
+        match text {
+            Text::Verilog(sources) => Message::from_sources(sources, diagnostic),
+            Text::Bench(text) | Text::Blif(text) => {
+                Message::from_diagnostic(Source::new(&self.path, text), diagnostic)
+            }
+        }
     }
 
     pub fn load(&self) -> Result<Circuit> {
@@ -85,7 +175,10 @@ impl Args {
 
     fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
-        (options.top, options.cut) = (self.top.clone(), self.cut.clone());
+        options.top = self.top.clone();
+        options.file_stem = Some(self.name());
+        options.cut = self.cut.clone();
+        options.black_boxes = self.black_boxes.clone();
         for path in &self.libraries {
             let text = files::read_text(path)?;
             let added = options.library.add_liberty(&text);

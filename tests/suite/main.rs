@@ -23,3 +23,4 @@ mod shards;
 mod support;
 mod survival;
 mod tools;
+mod verilog;

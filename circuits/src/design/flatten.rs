@@ -87,7 +87,8 @@ impl<'m, 'a> Hierarchy<'m, 'a, '_> {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        match wanted {
+        let stem = self.options.file_stem.as_deref().filter(|&stem| is_root(stem));
+        match wanted.or(stem.filter(|stem| self.modules.contains_key(stem))) {
             Some(name) => self.modules.get(name).copied().ok_or_else(|| {
                 self.error(first.name.text, format!("there is no module {}", quote(name)))
                     .help(format!("no other module uses {}", names()))

@@ -22,6 +22,8 @@ pub struct ReadOptions {
     pub library: Library,
     /// The top module. Without it, that is the one that no other uses.
     pub top: Option<String>,
+    /// Among several modules that no other uses, the one with this name is the top.
+    pub file_stem: Option<String>,
     /// Cells and modules whose pins are scan points: their outputs are set, and their inputs seen.
     pub cut: Vec<String>,
     /// Cells, modules and instances whose outputs are unknown, and whose inputs are not seen.

@@ -5,3 +5,5 @@ mod bench;
 mod blif;
 mod liberty;
 mod verilog;
+
+pub use verilog::{Include, Sources};

@@ -1,22 +1,125 @@
-//! Verilog's tokens. Comments, attributes and compiler directives end here.
+//! Verilog's tokens. Comments and attributes end here; directives have ended in the preprocessor.
 
-use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+use logos::Logos;
 
 use crate::diagnostic::{Diagnostic, quote, span_of};
 use crate::netlist::Name;
 
-/// Directives that say nothing of the structure. The rest of their line is skipped.
-const WITHOUT_EFFECT: [&str; 9] = [
-    "timescale",
-    "default_nettype",
-    "celldefine",
-    "endcelldefine",
-    "resetall",
-    "line",
-    "begin_keywords",
-    "end_keywords",
-    "pragma",
-];
+/// A piece of the text as it is written.
+#[derive(Logos, Clone, Copy, PartialEq, Eq)]
+#[logos(skip r"[\x00-\x09\x0b-\x20]+")]
+pub(super) enum Lexeme {
+    #[regex(r"[A-Za-z_$][A-Za-z0-9_$]*")]
+    Word,
+    #[regex(r"\\[!-~]", escaped)]
+    Escaped,
+    #[regex(r"[0-9][0-9_.]*")]
+    #[token("'", based)]
+    Number,
+    #[regex(r"[!#%&()*+,\-./:;<=>?@\[\]^{|}~]")]
+    #[regex(r"<<<?|>>>?|[=!]==?|[<>]=|&&|\|\||~[&|^]|\^~|\*\*|[+\-]:|\+\+")]
+    #[token("\"", string)]
+    Sign,
+    #[regex(r"`[A-Za-z0-9_$]*")]
+    Directive,
+    #[token("\n")]
+    LineEnd,
+    /// It joins two lines of a macro, or starts an escaped name that is not ASCII.
+    #[token("\\")]
+    Backslash,
+    #[token("//", |lexer| lexer.bump(line_length(lexer.remainder())))]
+    LineComment,
+    #[token("/*")]
+    Comment,
+    #[token("(*")]
+    Attribute,
+    End,
+}
+
+type Scanner<'a> = logos::Lexer<'a, Lexeme>;
+
+fn length_of(text: &str, goes_on: impl Fn(u8) -> bool) -> usize {
+    text.bytes().take_while(|&byte| goes_on(byte)).count()
+}
+
+pub(super) fn line_length(text: &str) -> usize {
+    memchr::memchr(b'\n', text.as_bytes()).unwrap_or(text.len())
+}
+
+pub(super) fn line_ends(text: &str) -> u32 {
+    memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32
+}
+
+fn escaped(scanner: &mut Scanner<'_>) {
+    scanner.bump(length_of(scanner.remainder(), |byte| byte > b' '));
+}
+
+/// A base and its digits, which a blank may part.
+fn based(scanner: &mut Scanner<'_>) {
+    let is_digit = |byte: u8| byte.is_ascii_alphanumeric() || b"_?".contains(&byte);
+    scanner.bump(length_of(scanner.remainder(), is_digit));
+    if let [b'\'', base] | [b'\'', b's' | b'S', base] = scanner.slice().as_bytes()
+        && b"bodhBODH".contains(base)
+    {
+        scanner.bump(length_of(scanner.remainder(), |byte| b" \t".contains(&byte)));
+        scanner.bump(length_of(scanner.remainder(), is_digit));
+    }
+}
+
+/// A string ends with its line at the latest.
+fn string(scanner: &mut Scanner<'_>) {
+    let rest = scanner.remainder().as_bytes();
+    let mut at = 0;
+    while at < rest.len() && !b"\"\n".contains(&rest[at]) {
+        at += if matches!(rest[at..], [b'\\', b'"' | b'\\', ..]) { 2 } else { 1 };
+    }
+    scanner.bump(at + usize::from(rest.get(at) == Some(&b'"')));
+}
+
+/// How much of `text` is the rest of an attribute. Its strings may hold anything.
+fn attribute(text: &[u8]) -> Option<usize> {
+    let mut is_in_string = false;
+    let mut at = 0;
+    loop {
+        match text.get(at..)? {
+            [b'*', b')', ..] if !is_in_string => return Some(at + 2),
+            [b'\\', ..] if is_in_string => at += 1,
+            [b'"', ..] => is_in_string ^= true,
+            [b'\n', ..] => is_in_string = false,
+            _ => {}
+        }
+        at += 1;
+    }
+}
+
+/// Takes the first lexeme off the bytes `rest` of `text`.
+#[inline]
+pub(super) fn scan(
+    text: &str,
+    rest: &mut Range<usize>,
+) -> Result<(Lexeme, Range<usize>), Diagnostic> {
+    let mut scanner = Lexeme::lexer(&text[rest.clone()]);
+    let lexeme = scanner.next().map_or(Lexeme::End, |read| read.unwrap_or(Lexeme::Sign));
+    let start = rest.start + scanner.span().start;
+    let after = scanner.remainder();
+    let unclosed = || Diagnostic::new(start..start + 2, "this is never closed");
+    let (lexeme, more) = match lexeme {
+        Lexeme::Comment => {
+            (lexeme, memchr::memmem::find(after.as_bytes(), b"*/").ok_or_else(unclosed)? + 2)
+        }
+        // The start of `(*)`.
+        Lexeme::Attribute if after.trim_start().starts_with(')') => (Lexeme::Sign, 0),
+        Lexeme::Attribute => (lexeme, attribute(after.as_bytes()).ok_or_else(unclosed)?),
+        Lexeme::Backslash if after.starts_with(|next| next > ' ') => {
+            (Lexeme::Escaped, length_of(after, |byte| byte > b' '))
+        }
+        _ => (lexeme, 0),
+    };
+    rest.start += scanner.span().end + more;
+    Ok((lexeme, start..rest.start))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Class {
@@ -26,7 +129,10 @@ pub(super) enum Class {
     Escaped,
     /// Digits, or a base with its digits: `4'hF` is two tokens.
     Number,
+    /// An operator, a string or any other character.
     Sign,
+    /// The use of a macro that is not defined.
+    Undefined,
     End,
 }
 
@@ -37,153 +143,84 @@ pub(super) struct Token<'a> {
 }
 
 impl Token<'_> {
+    #[inline]
     pub(super) fn is(&self, text: &str) -> bool {
         self.class != Class::Escaped && self.name.text == text
     }
 }
 
-pub(super) struct Lexer<'a> {
-    text: &'a str,
-    at: usize,
-    line: u32,
-    defined: FxHashSet<&'a str>,
-    /// For each open `` `ifdef ``: whether its text counts now, and whether some branch of it has.
-    conditions: Vec<(bool, bool)>,
+/// A stretch of the text that the preprocessor lets through, and the line that it starts on.
+#[derive(Clone)]
+pub(super) struct Run {
+    pub(super) bytes: Range<usize>,
+    pub(super) line: u32,
 }
 
-fn is_in_word(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || b"_$".contains(byte)
+/// A place among the tokens. A clone reads the same tokens again.
+#[derive(Clone)]
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    rest: Run,
+    later: &'a [Run],
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        Self { text, at: 0, line: 1, defined: FxHashSet::default(), conditions: Vec::new() }
+    pub(super) fn new(text: &'a str, runs: &'a [Run]) -> Self {
+        Self { text, rest: Run { bytes: 0..0, line: 1 }, later: runs }
+    }
+
+    pub(super) fn span(&self, place: Name<'a>) -> Range<usize> {
+        span_of(place.text, self.text)
     }
 
     pub(super) fn error(&self, place: Name<'a>, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(span_of(place.text, self.text), message)
+        Diagnostic::new(self.span(place), message)
     }
 
-    /// The text from `first` to just before `next`.
+    /// The error for a token of the class `Undefined`.
+    pub(super) fn undefined(&self, name: Name<'a>) -> Diagnostic {
+        self.error(name, format!("the macro {} is not defined", quote(&name.text[1..])))
+            .help("define it with -D, or give the file that defines it first")
+    }
+
+    /// The text from `first` to just before `next`; or `first` alone, if a macro comes between.
     pub(super) fn through(&self, first: Name<'a>, next: Name<'a>) -> Name<'a> {
-        let [start, end] = [first, next].map(|name| span_of(name.text, self.text).start);
-        Name { text: self.text[start..end].trim_end(), ..first }
+        let between = self.text.get(self.span(first).start..self.span(next).start);
+        let text = between.filter(|text| !text.is_empty() && !text.contains('`'));
+        Name { text: text.map_or(first.text, str::trim_end), ..first }
     }
 
     pub(super) fn next(&mut self) -> Result<Token<'a>, Diagnostic> {
         loop {
-            let token = self.raw()?;
-            if token.is("`") {
-                self.directive()?;
-            } else if token.class == Class::End
-                || self.conditions.last().is_none_or(|&(counts, _)| counts)
-            {
-                return Ok(token);
-            }
+            let (lexeme, mut bytes) = scan(self.text, &mut self.rest.bytes)?;
+            let class = match lexeme {
+                Lexeme::Word => Class::Word,
+                Lexeme::Number => Class::Number,
+                Lexeme::Sign => Class::Sign,
+                Lexeme::Directive => Class::Undefined,
+                Lexeme::Escaped => {
+                    bytes.start += 1;
+                    Class::Escaped
+                }
+                Lexeme::LineEnd => {
+                    self.rest.line += 1;
+                    continue;
+                }
+                Lexeme::Comment | Lexeme::Attribute => {
+                    self.rest.line += line_ends(&self.text[bytes]);
+                    continue;
+                }
+                Lexeme::LineComment | Lexeme::Backslash => continue,
+                Lexeme::End => match self.later.split_off_first() {
+                    Some(run) => {
+                        self.rest = run.clone();
+                        continue;
+                    }
+                    None => Class::End,
+                },
+            };
+            let name = Name { text: &self.text[bytes], line: self.rest.line };
+            return Ok(Token { class, name });
         }
     }
-
-    fn directive(&mut self) -> Result<(), Diagnostic> {
-        let name = self.raw()?.name;
-        let counts = self.conditions.last().is_none_or(|&(counts, _)| counts);
-        match name.text {
-            "ifdef" | "ifndef" => {
-                let is_met = self.is_defined()? == (name.text == "ifdef");
-                self.conditions.push((counts && is_met, !counts || is_met));
-            }
-            "elsif" | "else" | "endif" => {
-                let (_, was_met) =
-                    self.conditions.pop().ok_or_else(|| self.error(name, "no `ifdef is open"))?;
-                let is_met = name.text != "elsif" || self.is_defined()?;
-                self.conditions.extend(
-                    (name.text != "endif").then_some((!was_met && is_met, was_met || is_met)),
-                );
-            }
-            _ if !counts => {}
-            "define" | "undef" => {
-                let macro_name = self.raw()?.name.text;
-                _ = if name.text == "define" {
-                    self.defined.insert(macro_name)
-                } else {
-                    self.defined.remove(macro_name)
-                };
-                self.skip_line();
-            }
-            _ if WITHOUT_EFFECT.contains(&name.text) => self.skip_line(),
-            _ => {
-                let error = self.error(
-                    name,
-                    format!("the directive or macro {} is not supported", quote(name.text)),
-                );
-                return Err(
-                    error.help("preprocess the netlist into one file, as `iverilog -E` does")
-                );
-            }
-        }
-        Ok(())
-    }
-
-    fn is_defined(&mut self) -> Result<bool, Diagnostic> {
-        self.raw().map(|token| self.defined.contains(token.name.text))
-    }
-
-    fn skip_line(&mut self) {
-        self.at += self.text[self.at..].find('\n').unwrap_or(self.text.len() - self.at);
-    }
-
-    fn raw(&mut self) -> Result<Token<'a>, Diagnostic> {
-        loop {
-            let rest = &self.text.as_bytes()[self.at..];
-            let run = |from: usize, goes_on: &dyn Fn(&u8) -> bool| {
-                from + rest[from..].iter().take_while(|byte| goes_on(byte)).count()
-            };
-            let until = |end: &[u8]| {
-                let unclosed = || Diagnostic::new(self.at..self.at + 2, "this is never closed");
-                memchr::memmem::find(&rest[2..], end).map(|at| at + 4).ok_or_else(unclosed)
-            };
-            let (length, class) = match rest {
-                [] => (0, Some(Class::End)),
-                [..=b' ', ..] => (run(0, &|&byte| byte <= b' '), None),
-                [b'/', b'/', ..] => (run(0, &|&byte| byte != b'\n'), None),
-                [b'/', b'*', ..] => (until(b"*/")?, None),
-                [b'(', b'*', next, ..] if *next != b')' => {
-                    (attribute(rest).map_or_else(|| until(b"*)"), Ok)?, None)
-                }
-                [b'\\', b'!'..=u8::MAX, ..] => (run(1, &|&byte| byte > b' '), Some(Class::Escaped)),
-                [b'0'..=b'9', ..] => (
-                    run(0, &|byte| byte.is_ascii_digit() || b"_.".contains(byte)),
-                    Some(Class::Number),
-                ),
-                [b'\'', ..] => {
-                    (run(1, &|byte| is_in_word(byte) || *byte == b'?'), Some(Class::Number))
-                }
-                [b'"', ..] => {
-                    (rest.len().min(run(1, &|byte| !b"\"\n".contains(byte)) + 1), Some(Class::Sign))
-                }
-                [byte, ..] if is_in_word(byte) => (run(0, &is_in_word), Some(Class::Word)),
-                _ => (
-                    self.text[self.at..].chars().next().map_or(1, char::len_utf8),
-                    Some(Class::Sign),
-                ),
-            };
-            let text =
-                &self.text[self.at + usize::from(class == Some(Class::Escaped))..self.at + length];
-            let line = self.line;
-            self.at += length;
-            match class {
-                Some(class) => return Ok(Token { class, name: Name { text, line } }),
-                None => self.line += text.bytes().filter(|&byte| byte == b'\n').count() as u32,
-            }
-        }
-    }
-}
-
-/// The length of the attribute that starts `text`. Its strings may hold anything.
-fn attribute(text: &[u8]) -> Option<usize> {
-    let mut is_in_string = false;
-    let end = (2..text.len()).find(|&at| {
-        is_in_string ^= text[at] == b'"' && text[at - 1] != b'\\';
-        !is_in_string && text[at..].starts_with(b"*)")
-    });
-    end.map(|at| at + 2)
 }

@@ -3,6 +3,8 @@
 
 mod bits;
 mod lexer;
+mod preprocess;
+mod sources;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,6 +12,7 @@ use crate::design::{self, Bit, Connection, Direction, Instance, Kind, Module, Re
 use crate::diagnostic::{Diagnostic, quote};
 use crate::netlist::{GateKind, Name, Netlist};
 use lexer::{Class, Lexer, Token};
+pub use sources::{Include, Sources};
 
 const GATES: [(&str, GateKind); 8] = [
     ("and", GateKind::And),
@@ -52,28 +55,41 @@ impl Netlist {
         text: &str,
         options: &ReadOptions,
     ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
-        let mut lexer = Lexer::new(text);
-        let token = lexer.next()?;
-        let (signals, instances, signed, is_signed) = Default::default();
-        let mut parser = Parser {
-            lexer,
-            token,
-            module: Module::new(token.name),
-            signals,
-            instances,
-            signed,
-            is_signed,
-            bits_seen: 0,
-        };
-        let mut modules = Vec::new();
-        while parser.token.class != Class::End {
-            modules.extend(parser.read_module()?);
-        }
+        Self::from_sources(&Sources::of(text)?, options)
+    }
+
+    /// The same for a design in several files. [`Sources::locate`] says where a span is.
+    pub fn from_sources(
+        sources: &Sources<'_>,
+        options: &ReadOptions,
+    ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
+        let modules = read_modules(sources)?;
         let (mut netlist, warnings) =
-            design::build(text, &modules, options.top.as_deref(), options)?;
+            design::build(&sources.text, &modules, options.top.as_deref(), options)?;
         netlist.allow_testbench();
         Ok((netlist, warnings))
     }
+}
+
+fn read_modules<'a>(sources: &'a Sources<'_>) -> Result<Vec<Module<'a>>, Diagnostic> {
+    let mut lexer = sources.lexer();
+    let token = lexer.next()?;
+    let (signals, instances, signed, is_signed) = Default::default();
+    let mut parser = Parser {
+        lexer,
+        token,
+        module: Module::new(token.name),
+        signals,
+        instances,
+        signed,
+        is_signed,
+        bits_seen: 0,
+    };
+    let mut modules = Vec::new();
+    while parser.token.class != Class::End {
+        modules.extend(parser.read_module()?);
+    }
+    Ok(modules)
 }
 
 struct Parser<'a> {
@@ -104,6 +120,9 @@ impl<'a> Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
+        if self.token.class == Class::Undefined {
+            return self.lexer.undefined(self.token.name);
+        }
         let found = if self.token.class == Class::End {
             "the end of the file".into()
         } else {
