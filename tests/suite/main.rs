@@ -4,6 +4,7 @@ mod atpg;
 mod bench_format;
 mod cells;
 mod chip_flow;
+mod clocked;
 mod compaction;
 mod corpus;
 mod explain;
