@@ -1,12 +1,13 @@
 //! Liberty's Boolean expressions. NOT is `!` or a postfix `'`. Then XOR `^` binds tightest, then AND
 //! (`&`, `*` or a space), then OR (`|` or `+`).
 
-use super::Table;
+use super::{Flaw, Table};
+use crate::diagnostic::quote;
 
 /// Real functions nest three or four deep.
 const DEEPEST: usize = 100;
 const LONGEST: usize = 10_000;
-/// From the loosest: each operator's signs, Verilog's first.
+/// From the loosest: each operator's signs.
 const OPERATORS: [&[char]; 3] = [&['|', '+'], &['&', '*'], &['^']];
 
 #[derive(Clone, Debug)]
@@ -23,24 +24,28 @@ pub(crate) struct Formula {
     /// In the order of the table's inputs.
     pub(crate) variables: Vec<String>,
     pub(crate) table: Table,
-    term: Term,
 }
 
 impl Formula {
-    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, Flaw> {
         let mut parser = Parser { rest: text, variables: Vec::new() };
         let term = (text.len() <= LONGEST)
             .then(|| parser.chain(0, 0))
             .flatten()
             .filter(|_| parser.peek().is_none());
-        let term = term.ok_or_else(|| {
-            format!("has the malformed function {}", crate::diagnostic::quote(text))
-        })?;
-        if parser.variables.len() > Table::MOST_INPUTS {
-            return Err(format!("has a function of more than {} pins", Table::MOST_INPUTS));
-        }
+        let term = term
+            .ok_or_else(|| Flaw::Refused(format!("has the malformed function {}", quote(text))))?;
+
+        Self::check_width(parser.variables.len())?;
         let table = Table::from_fn(parser.variables.len(), |row| term.value(row));
-        Ok(Self { variables: parser.variables, table, term })
+        Ok(Self { variables: parser.variables, table })
+    }
+
+    pub(super) fn check_width(variables: usize) -> Result<(), Flaw> {
+        if variables <= Table::MOST_INPUTS {
+            return Ok(());
+        }
+        Err(Flaw::Opaque(format!("has a function of more than {} pins", Table::MOST_INPUTS)))
     }
 
     /// If this is one variable or its complement: the variable, and whether it is inverted.
@@ -50,8 +55,17 @@ impl Formula {
     }
 
     pub(crate) fn verilog(&self, variable: &dyn Fn(&str) -> String) -> String {
-        self.term.verilog(&|place| variable(&self.variables[place]))
+        choices(&self.table, &|place| variable(&self.variables[place]))
     }
+}
+
+/// Nested `?:`, on the last input first.
+fn choices(table: &Table, variable: &dyn Fn(usize) -> String) -> String {
+    if let Some(value) = table.constant() {
+        return format!("1'b{}", u8::from(value));
+    }
+    let [low, high] = table.cofactors().map(|half| choices(&half, variable));
+    if low == high { low } else { format!("({} ? {high} : {low})", variable(table.inputs() - 1)) }
 }
 
 impl Term {
@@ -63,18 +77,6 @@ impl Term {
             Self::Chain(0, terms) => terms.iter().any(|term| term.value(row)),
             Self::Chain(1, terms) => terms.iter().all(|term| term.value(row)),
             Self::Chain(_, terms) => terms.iter().fold(false, |odd, term| odd ^ term.value(row)),
-        }
-    }
-
-    fn verilog(&self, variable: &dyn Fn(usize) -> String) -> String {
-        match self {
-            Self::Constant(value) => format!("1'b{}", u8::from(*value)),
-            Self::Variable(place) => variable(*place),
-            Self::Not(term) => format!("(~{})", term.verilog(variable)),
-            Self::Chain(level, terms) => {
-                let terms: Vec<String> = terms.iter().map(|term| term.verilog(variable)).collect();
-                format!("({})", terms.join(&format!(" {} ", OPERATORS[*level][0])))
-            }
         }
     }
 }

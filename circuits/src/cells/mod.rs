@@ -1,7 +1,9 @@
 //! Cells: what each one computes and stores, whatever file it came from.
 
+mod compose;
 mod formula;
 mod gate;
+pub(crate) mod infer;
 mod table;
 pub(crate) mod yosys;
 
@@ -74,7 +76,40 @@ pub(crate) struct Cell {
     pub(crate) refusal: Option<String>,
 }
 
+/// Why a reader gives up on a cell's logic.
+#[derive(Clone, Debug)]
+pub(crate) enum Flaw {
+    /// See [`Cell::opacity`].
+    Opaque(String),
+    /// See [`Cell::refusal`].
+    Refused(String),
+}
+
 impl Cell {
+    /// Leaves only the pins.
+    pub(crate) fn give_up(&mut self, flaw: Flaw) {
+        self.outputs.clear();
+        self.states.clear();
+        match flaw {
+            Flaw::Opaque(cause) => self.opacity = Some(cause),
+            Flaw::Refused(cause) => self.refusal = Some(cause),
+        }
+    }
+
+    /// Hides each latch that shows only by letting its own clock through.
+    pub(crate) fn hide_gating_latches(&mut self) {
+        for state in &mut self.states {
+            let Trigger::Level(enable) = &state.trigger else { continue };
+            let Some((clock, is_inverted)) = enable.literal() else { continue };
+            let shows = |function: &&Formula| state.names.iter().any(|name| function.reads(name));
+            let gates =
+                |function: &Formula| function.given(clock, !is_inverted).variables.is_empty();
+
+            let mut showing = self.outputs.iter().map(|own| &own.function).filter(shows).peekable();
+            state.is_hidden |= showing.peek().is_some() && showing.all(gates);
+        }
+    }
+
     pub(crate) fn direction(&self, pin: &str) -> Option<Direction> {
         self.pins.iter().find(|(name, _)| name == pin).map(|&(_, direction)| direction)
     }
@@ -89,6 +124,43 @@ impl Cell {
 }
 
 impl State {
+    /// A state with no clear and no preset. Its complement is called as it is, with an `N`.
+    pub(crate) fn new(name: &str, trigger: Trigger, data: Formula) -> Self {
+        let names = [name.to_owned(), format!("{name}N")];
+        Self { names, trigger, data, clear: None, preset: None, is_hidden: false }
+    }
+
+    /// The same state, with each formula changed. A clear or a preset that never acts is dropped.
+    pub(crate) fn map(
+        &self,
+        mut change: impl FnMut(&Formula) -> Result<Formula, Flaw>,
+    ) -> Result<Self, Flaw> {
+        let trigger = match &self.trigger {
+            Trigger::Edge(clock) => Trigger::Edge(change(clock)?),
+            Trigger::Level(enable) => Trigger::Level(change(enable)?),
+            Trigger::Implicit => Trigger::Implicit,
+        };
+        Ok(Self {
+            names: self.names.clone(),
+            trigger,
+            data: change(&self.data)?,
+            clear: self.clear.as_ref().map(&mut change).transpose()?.and_then(Formula::if_ever),
+            preset: self.preset.as_ref().map(&mut change).transpose()?.and_then(Formula::if_ever),
+            is_hidden: self.is_hidden,
+        })
+    }
+
+    /// Where a clear yields to the preset or the reverse, makes each a function of its own pins.
+    /// Both at once then give X, as they do in any other cell: their release is a race.
+    pub(crate) fn drop_priority(&mut self) {
+        let (Some(clear), Some(preset)) = (&self.clear, &self.preset) else { return };
+        if let Some(clear) = clear.without_veto(preset) {
+            self.clear = Some(clear);
+        } else if let Some(preset) = preset.without_veto(clear) {
+            self.preset = Some(preset);
+        }
+    }
+
     pub(crate) fn clock(&self) -> Option<&Formula> {
         match &self.trigger {
             Trigger::Edge(clock) | Trigger::Level(clock) => Some(clock),
@@ -106,4 +178,14 @@ impl State {
 #[derive(Default)]
 pub struct Library {
     pub(crate) cells: FxHashMap<String, Arc<Cell>>,
+}
+
+impl Library {
+    /// Of two cells with one name, the first that has a function stays.
+    pub(crate) fn insert(&mut self, name: &str, cell: Cell) {
+        let is_flawed = |cell: &Cell| cell.opacity.is_some() || cell.refusal.is_some();
+        if self.cells.get(name).is_none_or(|first| is_flawed(first) && !is_flawed(&cell)) {
+            self.cells.insert(name.to_owned(), cell.into());
+        }
+    }
 }

@@ -3,7 +3,7 @@
 
 use crate::diagnostic::{Diagnostic, quote, span_of};
 
-const KEPT: [&str; 12] = [
+const KEPT: [&str; 13] = [
     "library",
     "cell",
     "pin",
@@ -15,7 +15,8 @@ const KEPT: [&str; 12] = [
     "latch",
     "latch_bank",
     "statetable",
-    "test_cell",
+    "type",
+    "members",
 ];
 const DEEPEST: usize = 64;
 const SIGNS: &[u8] = b"(){}:;,";
@@ -33,6 +34,16 @@ impl<'a> Group<'a> {
         self.attributes.iter().find(|(own, _)| *own == name).map(|&(_, value)| value)
     }
 
+    /// Whether a Boolean attribute is there, and true.
+    pub(super) fn is(&self, name: &str) -> bool {
+        self.attribute(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
+    pub(super) fn groups_among(&self, kinds: &[&str]) -> impl Iterator<Item = &Self> {
+        self.groups.iter().filter(move |group| kinds.contains(&group.kind))
+    }
+
+    /// A list such as `members (A, B);` is a group with only names.
     pub(super) fn groups(&self, kind: &str) -> impl Iterator<Item = &Self> {
         self.groups.iter().filter(move |group| group.kind == kind)
     }
@@ -111,7 +122,9 @@ impl<'a> Parser<'a> {
             match self.next()? {
                 ":" => {
                     let value = self.value()?;
-                    group.iter_mut().for_each(|group| group.attributes.push((name, value)));
+                    if let Some(group) = &mut group {
+                        group.attributes.push((name, value));
+                    }
                 }
                 "(" => {
                     let mut inner = group
@@ -131,7 +144,8 @@ impl<'a> Parser<'a> {
                             name,
                             "this group is never closed; is the file cut short?".into(),
                         ));
-                    } else if let Some(group) = &mut group {
+                    }
+                    if let Some(group) = &mut group {
                         group.groups.extend(inner);
                     }
                 }
@@ -173,7 +187,16 @@ impl<'a> Parser<'a> {
                     return Err(self.error(name, "expected `)` after these arguments".into()));
                 }
                 "," => {}
-                word => group.iter_mut().for_each(|group| group.names.push(unquote(word))),
+                word => {
+                    let Some(group) = &mut group else { continue };
+                    let start = self.at - word.len();
+                    // The colon of `D[3:0]` is a part of the name.
+                    if word.contains('[') && self.text[self.at..].starts_with(':') {
+                        self.next()?;
+                        self.next()?;
+                    }
+                    group.names.push(unquote(&self.text[start..self.at]));
+                }
             }
         }
     }
