@@ -7,9 +7,8 @@ use sixfold_circuits::{Grader, Patterns, classify};
 
 use crate::files::Outputs;
 use crate::files::patterns;
-use crate::options::{machine, netlist, protocol, search, selection, testbench};
+use crate::options::{machine, netlist, protocol, report, search, selection, testbench};
 use crate::progress::Watch;
-use crate::report;
 use crate::report::Run;
 use crate::status::Status;
 
@@ -64,7 +63,9 @@ pub fn run(args: &Args) -> Result<Status> {
     let contents = patterns::read(&args.patterns, &circuit, simd, |batch| {
         grader.grade(batch);
         graded += batch.len();
-        kept.iter_mut().for_each(|kept| kept.append(batch));
+        if let Some(kept) = &mut kept {
+            kept.append(batch);
+        }
         watch.show("patterns simulated", graded, None);
     })?;
     let mut coverage = grader.finish();
@@ -73,7 +74,9 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     watch.clear();
 
-    kept.map(|patterns| args.testbench.write(&circuit, &patterns, simd)).transpose()?;
+    if let Some(kept) = &kept {
+        args.testbench.write(&circuit, kept, simd)?;
+    }
     let run = Run {
         name: &name,
         circuit: &circuit,

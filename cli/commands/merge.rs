@@ -7,13 +7,11 @@ use sixfold_circuits::{
     Circuit, ClassId, Constraints, Netlist, Options, Patterns, Simd, Verdict, merge,
 };
 
-use crate::commands::atpg;
+use super::job::Job;
 use crate::files::Outputs;
-use crate::files::patterns;
-use crate::files::patterns::Contents;
-use crate::options::{machine, netlist};
+use crate::files::patterns::{self, Contents};
+use crate::options::{machine, netlist, output, report};
 use crate::progress::Watch;
-use crate::report;
 use crate::report::shard::{self, Record, Shard};
 use crate::report::{Saved, Was};
 use crate::status::Status;
@@ -30,7 +28,7 @@ pub struct Args {
     #[arg(value_name = "PARTS", required = true)]
     parts: Vec<PathBuf>,
     #[command(flatten)]
-    output: atpg::Output,
+    output: output::Args,
     /// Stop compacting after this long
     #[arg(long, value_name = "SECONDS", value_parser = crate::progress::parse_seconds)]
     time_limit: Option<std::time::Duration>,
@@ -67,7 +65,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let fits = settings.holds.iter().all(|&(column, _)| column < netlist.inputs().len())
         && settings.masks.iter().all(|&column| column < netlist.outputs().len());
     ensure!(fits, "{} holds or masks a column that the netlist lacks", parts[0].path.display());
-    (constraints.holds, constraints.masks) = (settings.holds.clone(), settings.masks.clone());
+    constraints.holds = settings.holds.clone();
+    constraints.masks = settings.masks.clone();
     args.output.check(&netlist)?;
     let mut circuit = Circuit::constrained(netlist, constraints);
     let claims = claims(&parts, &circuit)?;
@@ -75,8 +74,9 @@ pub fn run(args: &Args) -> Result<Status> {
     let given = read_patterns(&pattern_files, &parts, &circuit, simd)?;
 
     let mut options = Options::default();
-    (options.backtrack_limit, options.simd) = (settings.backtrack_limit, simd);
-    settings.generation.apply(&mut options);
+    options.backtrack_limit = settings.backtrack_limit;
+    options.simd = simd;
+    settings.recipe.apply(&mut options);
     watch.catch_signals()?;
     let proved = claims.iter().filter_map(|&(class, was)| match was {
         Was::Redundant => Some((class, Verdict::Redundant)),
@@ -96,7 +96,7 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let name = args.netlist.name();
     let given = Contents::default();
-    let job = atpg::Job {
+    let job = Job {
         name: &name,
         circuit: &circuit,
         options: &options,
@@ -104,7 +104,7 @@ pub fn run(args: &Args) -> Result<Status> {
         shard: None,
         watch: &watch,
     };
-    args.output.publish(job, &tests, &reporter, &outputs)
+    job.publish(&tests, &args.output, &reporter, &outputs)
 }
 
 /// The reports in the order of their shards, which must be all those of one run on `netlist`.

@@ -5,6 +5,7 @@ pub mod convert;
 pub mod explain;
 pub mod faults;
 pub mod faultsim;
+mod job;
 pub mod manual;
 pub mod merge;
 pub mod microcode;

@@ -55,6 +55,8 @@ pub fn run(args: &Args) -> Result<Status> {
         }
     });
     let mismatches = read.transpose()?.map(|contents| contents.mismatches).unwrap_or_default();
-    mismatches.iter().for_each(|mismatch| diagnostics::warn(mismatch));
+    for mismatch in &mismatches {
+        diagnostics::warn(mismatch);
+    }
     written.map(|()| Status::Done)
 }

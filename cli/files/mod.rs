@@ -5,6 +5,6 @@ mod output;
 pub mod patterns;
 mod sheet;
 
-pub use input::{for_each_line, read_text};
+pub use input::read_text;
 pub use output::{Outputs, print, write};
 pub use sheet::Sheet;

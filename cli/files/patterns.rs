@@ -6,8 +6,8 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use sixfold_circuits::{Circuit, Grader, PatternBatch, PatternReader, Patterns, Simd};
 
+use super::input::for_each_line;
 use crate::diagnostics::{self, Message, Source};
-use crate::files;
 
 /// Patterns are read in batches of this many, so that memory need not grow with the file.
 const BATCH: usize = 4096;
@@ -90,12 +90,14 @@ pub fn read(
         visit(&batch.patterns);
         anyhow::Ok(())
     };
-    files::for_each_line(path, |text, first_line| {
+    for_each_line(path, |text, first_line| {
         let source = Source { path, text, first_line };
         let warning = reader
             .read_line(text)
             .map_err(|error| Message::from_diagnostic(source, &error).into_error())?;
-        warning.inspect(|warning| Message::from_diagnostic(source, warning).warn());
+        if let Some(warning) = &warning {
+            Message::from_diagnostic(source, warning).warn();
+        }
         if reader.waiting() == BATCH {
             take(&mut reader)?;
         }

@@ -3,7 +3,9 @@
 pub mod generation;
 pub mod machine;
 pub mod netlist;
+pub mod output;
 pub mod protocol;
+pub mod report;
 pub mod search;
 pub mod selection;
 pub mod testbench;

@@ -25,7 +25,8 @@ impl Args {
     pub fn begin(&self, watch: &Watch, simd: Simd) -> Result<Options> {
         watch.catch_signals()?;
         let mut options = Options::default();
-        (options.backtrack_limit, options.simd) = (self.backtrack_limit, simd);
+        options.backtrack_limit = self.backtrack_limit;
+        options.simd = simd;
         Ok(options)
     }
 }

@@ -29,9 +29,9 @@ impl Args {
         let mut is_taken = vec![self.faults.is_empty(); circuit.faults().classes().len()];
         for (paths, taken) in [(&self.faults, true), (&self.exclude, false)] {
             for path in paths {
-                read(path, circuit)?
-                    .into_iter()
-                    .for_each(|fault| is_taken[circuit.faults().class_of(fault).index()] = taken);
+                for fault in read(path, circuit)? {
+                    is_taken[circuit.faults().class_of(fault).index()] = taken;
+                }
             }
         }
         // With no fault left the coverage would be 100%, and a gate would pass on an empty list.

@@ -5,31 +5,14 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::Result;
-use sixfold_circuits::{FaultId, Verdict};
+use sixfold_circuits::Verdict;
 
+use super::findings::Changes;
 use super::model::Report;
 use super::saved::{Class, Saved, Was};
 use crate::diagnostics;
 
 pub struct Baseline(HashMap<String, Was>);
-
-#[derive(Default)]
-pub struct Changes {
-    pub newly_missed: Vec<FaultId>,
-    pub newly_covered: Vec<FaultId>,
-    /// Under test coverage these are no loss, but an edit that makes them may be a slip.
-    pub newly_redundant: Vec<FaultId>,
-}
-
-impl Changes {
-    pub fn lists(&self) -> [(&'static str, &[FaultId]); 3] {
-        [
-            ("newly missed", &self.newly_missed),
-            ("newly covered", &self.newly_covered),
-            ("newly redundant", &self.newly_redundant),
-        ]
-    }
-}
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {

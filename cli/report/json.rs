@@ -6,8 +6,7 @@ use serde::{Serialize, Serializer};
 use sixfold_circuits::{FaultId, Tally};
 
 use super::model::{Report, counts};
-
-pub const SCHEMA: u32 = 1;
+use super::saved::SCHEMA;
 
 /// A tally, less the excluded faults, which are no part of its total.
 struct Counts(Tally);
@@ -102,7 +101,9 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     {
         members.value(label, names)?;
     }
-    report.run.shard.map(|record| members.value("shard", record)).transpose()?;
+    if let Some(record) = report.run.shard {
+        members.value("shard", record)?;
+    }
     members.value("classified", report.run.is_classified)?;
     members.list(
         "gates",

@@ -10,7 +10,7 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use sixfold_circuits::FaultId;
 
-use super::gate::Gate;
+use super::findings::Gate;
 use super::model::{Module, Report, counts};
 
 /// A case lists at most this many faults. CI servers cut longer texts, or refuse the file.
@@ -53,9 +53,9 @@ fn list(report: &Report<'_>, faults: &[FaultId]) -> String {
 fn cases(report: &Report<'_>) -> Vec<Case> {
     let mut lost: HashMap<&str, Vec<(&str, FaultId)>> = HashMap::new();
     for gate in &report.gates {
-        gate.lost.iter().for_each(|&fault| {
-            lost.entry(report.module_of(fault)).or_default().push((gate.name, fault))
-        });
+        for &fault in &gate.lost {
+            lost.entry(report.module_of(fault)).or_default().push((gate.name, fault));
+        }
     }
     let of_gate = |gate: &Gate| Case {
         class: format!("{}.gates", report.run.name),

@@ -1,27 +1,34 @@
 //! Coverage reports and gates. Reports hold no dates and no timings, so equal runs write equal bytes.
+//!
+//! The data is at the bottom: `metric`, `findings`, `recipe` and `shard`, and on those `model`. Above
+//! it, `baseline` and `gate` check a run, and each format has a file.
 
 mod baseline;
 mod csv;
+mod findings;
 mod gate;
 mod html;
 mod json;
 mod junit;
 mod markdown;
+mod metric;
 mod model;
+pub mod recipe;
 mod saved;
 pub mod shard;
 mod summary;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use anyhow::Result;
 
-use crate::diagnostics::Message;
+use crate::diagnostics::{self, Message};
 use crate::files::{self, Outputs};
 use crate::status::Status;
-use baseline::Baseline;
-use gate::{Gate, Metric, Threshold};
+pub use baseline::Baseline;
+pub use metric::{Metric, Threshold};
 use model::Report;
 pub use model::Run;
 pub use saved::{Saved, Was};
@@ -36,69 +43,50 @@ const FORMATS: [(&str, Writer); 5] = [
     ("html", html::write),
 ];
 
-#[derive(clap::Args)]
-#[group(skip)]
-pub struct Args {
-    /// Write a report: .json, .csv, .md, .xml (JUnit) or .html; repeatable
-    #[arg(long = "report", value_name = "FILE", value_parser = parse_report)]
-    reports: Vec<(PathBuf, Writer)>,
-    /// Exit with 1 if the coverage is under this
-    #[arg(long, value_name = "PERCENT")]
-    fail_under: Option<Threshold>,
-    /// Exit with 1 if a fault is missed that this JSON report did not miss
-    #[arg(long, value_name = "OLD.json")]
-    baseline: Option<PathBuf>,
-    /// The coverage that --fail-under and --baseline guard
-    #[arg(long, default_value = "test")]
-    metric: Metric,
+/// A report to write, in the format that its name says.
+#[derive(Clone)]
+pub struct Request {
+    pub path: PathBuf,
+    write: Writer,
 }
 
-fn parse_report(text: &str) -> Result<(PathBuf, Writer), &'static str> {
-    let path = PathBuf::from(text);
-    let format = FORMATS.iter().find(|(name, _)| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name))
-    });
-    format
-        .map(|&(_, writer)| (path, writer))
-        .ok_or("a report's name must end in .json, .csv, .md, .xml or .html")
-}
+impl FromStr for Request {
+    type Err = &'static str;
 
-impl Args {
-    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.baseline.iter()
-    }
-
-    pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.reports.iter().map(|(path, _)| path)
-    }
-
-    /// Reads the baseline, so that a bad one is refused before the work starts.
-    pub fn prepare(&self) -> Result<Reporter<'_>> {
-        Ok(Reporter {
-            args: self,
-            baseline: self.baseline.as_deref().map(Baseline::read).transpose()?,
-        })
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let path = PathBuf::from(text);
+        let format = FORMATS.iter().find(|(name, _)| {
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name))
+        });
+        format
+            .map(|&(_, write)| Self { path, write })
+            .ok_or("a report's name must end in .json, .csv, .md, .xml or .html")
     }
 }
 
 pub struct Reporter<'a> {
-    args: &'a Args,
-    baseline: Option<Baseline>,
+    pub requests: &'a [Request],
+    pub metric: Metric,
+    pub threshold: Option<&'a Threshold>,
+    pub baseline: Option<Baseline>,
 }
 
 impl Reporter<'_> {
     /// Writes the reports and the summary, and says which gates failed.
     pub fn publish(&self, run: Run<'_>, outputs: &Outputs) -> Result<Status> {
-        let mut report = Report::new(run, self.args.metric);
+        let mut report = Report::new(run, self.metric);
         report.changes = self.baseline.as_ref().map(|baseline| baseline.compare(&report));
-        report.threshold = self.args.fail_under.clone();
-        report.gates = Gate::all(&report);
-        for (path, write) in &self.args.reports {
+        report.threshold = self.threshold.cloned();
+        report.gates = gate::all(&report);
+
+        for Request { path, write } in self.requests {
             files::write(path, |out| write(&report, out))?;
         }
         outputs.summarize(&summary::text(&report))?;
 
-        run.given.mismatches.iter().for_each(|mismatch| crate::diagnostics::complain(mismatch));
+        for mismatch in &run.given.mismatches {
+            diagnostics::complain(mismatch);
+        }
         let mut failed = report.gates.iter().filter(|gate| !gate.passed).peekable();
         let status = if failed.peek().is_some() { Status::No } else { Status::Done };
         let may_be_redundant =

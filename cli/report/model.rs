@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use sixfold_circuits::{Circuit, ClassId, Coverage, FaultId, Tally, Verdict};
 
-use super::baseline::Changes;
-use super::gate::{Gate, Metric, Threshold};
+use super::findings::{Changes, Gate};
+use super::metric::{Metric, Threshold};
+use super::shard::Record;
 use crate::files::patterns::Contents;
-use crate::report::shard::Record;
 
 /// The module of a name with no hierarchy.
 const TOP: &str = "(top)";
@@ -91,12 +91,10 @@ impl<'a> Report<'a> {
         let mut caveats = Vec::new();
         if let Some(omissions) = netlist.omissions() {
             let faults = omissions.faults;
-            caveats.extend((faults > 0).then(|| {
-                (
-                    "outside model",
-                    format!("{faults} faults on clocks, sets, resets and their logic"),
-                )
-            }));
+            if faults > 0 {
+                let text = format!("{faults} faults on clocks, sets, resets and their logic");
+                caveats.push(("outside model", text));
+            }
             caveats.extend([
                 ("ignored cells", cells(&omissions.ignored)),
                 ("cut cells", cells(&omissions.cut)),
@@ -114,7 +112,9 @@ impl<'a> Report<'a> {
             ("held", holds.collect::<Vec<_>>().join(", ")),
             ("masked", masks.collect::<Vec<_>>().join(", ")),
         ]);
-        caveats.extend(self.run.shard.map(|record| ("shard", record.shard.to_string())));
+        if let Some(record) = self.run.shard {
+            caveats.push(("shard", record.shard.to_string()));
+        }
         caveats.retain(|(_, text)| !text.is_empty());
         caveats
     }
@@ -185,10 +185,9 @@ impl<'a> Report<'a> {
                 module.uncollapsed.add(verdict);
                 if self.representative(fault) == fault {
                     module.collapsed.add(verdict);
-                    module.not_detected.extend(
-                        (!matches!(verdict, Verdict::Detected(_) | Verdict::Excluded))
-                            .then_some(fault),
-                    );
+                    if !matches!(verdict, Verdict::Detected(_) | Verdict::Excluded) {
+                        module.not_detected.push(fault);
+                    }
                 }
             }
             modules.into_values().collect()

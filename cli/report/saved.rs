@@ -5,10 +5,12 @@ use std::path::Path;
 use anyhow::{Result, bail};
 use serde::Deserialize;
 
-use super::json::SCHEMA;
+use super::shard::Record;
 use crate::diagnostics::{Message, Source};
 use crate::files;
-use crate::report::shard::Record;
+
+/// The version of the JSON report. New members do not raise it.
+pub const SCHEMA: u32 = 1;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]

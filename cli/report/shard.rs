@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sixfold_circuits::{Circuit, ClassId, Netlist, Patterns};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::options::generation;
+use super::recipe::Recipe;
 
 /// The `index`-th of `count`, from 1.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ impl fmt::Display for Shard {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     #[serde(flatten)]
-    pub generation: generation::Args,
+    pub recipe: Recipe,
     pub backtrack_limit: u64,
     pub holds: Vec<(usize, bool)>,
     pub masks: Vec<usize>,
@@ -91,7 +91,7 @@ pub fn patterns_digest(patterns: &Patterns) -> Result<String> {
 impl Settings {
     /// `is_selected` is by class.
     pub fn new(
-        generation: generation::Args,
+        recipe: Recipe,
         backtrack_limit: u64,
         circuit: &Circuit,
         is_selected: &[bool],
@@ -102,6 +102,6 @@ impl Settings {
         masks.sort_unstable();
         let selection =
             digest(|out| is_selected.iter().try_for_each(|&own| out.write_all(&[own.into()])))?;
-        Ok(Self { generation, backtrack_limit, holds, masks, selection })
+        Ok(Self { recipe, backtrack_limit, holds, masks, selection })
     }
 }

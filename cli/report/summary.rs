@@ -43,7 +43,9 @@ pub fn text(report: &Report<'_>) -> String {
             format_args!("{}: {given} kept, {} added", run.patterns, run.patterns - given),
         ),
     };
-    text.extend(run.independent.map(|_| line("lower bound", report.pattern_count())));
+    if run.independent.is_some() {
+        text += &line("lower bound", report.pattern_count());
+    }
     text.extend(
         report
             .gates

@@ -125,10 +125,9 @@ impl Patterns {
             let at = group * self.width + column;
             let all = self.mask(group);
             self.ones[at] = if value == Some(true) { all } else { 0 };
-            self.unknowns
-                .get_mut(at)
-                .into_iter()
-                .for_each(|word| *word = if value.is_none() { all } else { 0 });
+            if let Some(word) = self.unknowns.get_mut(at) {
+                *word = if value.is_none() { all } else { 0 };
+            }
         }
     }
 

@@ -145,7 +145,8 @@ impl<'a> PatternReader<'a> {
         let outputs = self.responses.width();
         let text = line.trim();
         let body = after_index(text).unwrap_or(text).trim_start();
-        let (pattern, response);
+        let pattern;
+        let response;
         let joined: String;
         if let Some((word, rest)) =
             body.split_at_checked(inputs).filter(|(word, _)| is_binary(word.as_bytes()))
@@ -155,7 +156,8 @@ impl<'a> PatternReader<'a> {
                     && is_binary(&rest.as_bytes()[1..]))
         {
             // The usual row needs no search for its words.
-            (pattern, response) = (word, rest.get(1..));
+            pattern = word;
+            response = rest.get(1..);
         } else {
             let body = &body[..memchr::memchr2(b'*', b'#', body.as_bytes()).unwrap_or(body.len())];
             let words: Vec<&str> = body.split_whitespace().collect();
@@ -164,8 +166,8 @@ impl<'a> PatternReader<'a> {
                 && [inputs, inputs + outputs].contains(&words.len())
             {
                 joined = words.concat();
-                (pattern, response) =
-                    (&joined[..inputs], Some(&joined[inputs..]).filter(|rest| !rest.is_empty()));
+                pattern = &joined[..inputs];
+                response = Some(&joined[inputs..]).filter(|rest| !rest.is_empty());
             } else {
                 let mut words = words.into_iter();
                 pattern = if inputs == 0 { "" } else { words.next().unwrap_or(body) };

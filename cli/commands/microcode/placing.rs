@@ -38,8 +38,9 @@ impl Args {
         let watch = Watch::new(self.time_limit);
         let should_stop = || watch.is_late();
         let mut options = PlaceOptions::default();
-        (options.backtrack_limit, options.keep, options.should_stop) =
-            (self.backtrack_limit, old.as_ref(), &should_stop);
+        options.backtrack_limit = self.backtrack_limit;
+        options.keep = old.as_ref();
+        options.should_stop = &should_stop;
         options.historic_order = !self.no_historic_order;
         match loaded.program.place(&options) {
             Ok(placed) => {

@@ -124,7 +124,9 @@ impl Args {
         };
         let (program, warnings) = Program::read(&mut sources, &files, &options, &mut include)
             .map_err(|error| message(&sources, &error).into_error())?;
-        warnings.iter().for_each(|warning| message(&sources, warning).warn());
+        for warning in &warnings {
+            message(&sources, warning).warn();
+        }
         Ok(Loaded { program, sources, inputs: names.paths })
     }
 }
@@ -140,10 +142,9 @@ impl Loaded {
         let placement = self.read_map(path)?.placement(&self.program);
         let errors =
             placement.as_ref().map_or_else(Clone::clone, |placement| self.program.check(placement));
-        errors
-            .iter()
-            .take(LISTED_ERRORS)
-            .for_each(|error| message(&self.sources, error).complain());
+        for error in errors.iter().take(LISTED_ERRORS) {
+            message(&self.sources, error).complain();
+        }
         if errors.len() > LISTED_ERRORS {
             diagnostics::complain(&format!("and {} more", errors.len() - LISTED_ERRORS));
         }

@@ -1,0 +1,65 @@
+//! The end that `atpg` and `merge` share: a test set is written, reported and judged.
+
+use anyhow::Result;
+use sixfold_circuits::{Circuit, Monitor, Options, TestSet};
+
+use crate::diagnostics;
+use crate::files::Outputs;
+use crate::files::patterns::Contents;
+use crate::options::{output, search};
+use crate::progress::Watch;
+use crate::report::shard::Record;
+use crate::report::{Reporter, Run};
+use crate::status::Status;
+
+/// What a test set was made from.
+pub struct Job<'a> {
+    pub name: &'a str,
+    pub circuit: &'a Circuit,
+    pub options: &'a Options,
+    pub given: &'a Contents,
+    pub shard: Option<&'a Record>,
+    pub watch: &'a Watch,
+}
+
+impl Job<'_> {
+    /// Writes the patterns, the reports and the summary.
+    pub fn publish(
+        self,
+        tests: &TestSet,
+        output: &output::Args,
+        reporter: &Reporter<'_>,
+        outputs: &Outputs,
+    ) -> Result<Status> {
+        let Self { name, circuit, options, given, shard, watch } = self;
+        watch.clear();
+        let had_responses = given.wrong_responses.is_some();
+        output.write(name, circuit, &tests.patterns, had_responses, options.simd)?;
+
+        let run = Run {
+            name,
+            circuit,
+            coverage: &tests.coverage,
+            patterns: tests.patterns.len(),
+            is_classified: true,
+            independent: tests.independent.as_deref(),
+            given,
+            shard,
+        };
+        let mut status = reporter.publish(run, outputs)?;
+
+        let short = tests.short_of_detections;
+        if short > 0 {
+            let mut cause = "no other test was found for them";
+            if watch.should_stop() {
+                cause = "the run was stopped";
+                status = Status::Incomplete;
+            }
+            diagnostics::warn(&format!(
+                "{short} fault classes are detected fewer than {} times: {cause}",
+                options.detections
+            ));
+        }
+        Ok(search::conclude(watch, tests.coverage.collapsed().aborted, status))
+    }
+}
