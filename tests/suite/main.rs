@@ -17,6 +17,7 @@ mod mutation;
 mod oracle;
 mod properties;
 mod random;
+mod release;
 mod reports;
 mod sandbox;
 mod shards;
