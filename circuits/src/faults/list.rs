@@ -1,5 +1,7 @@
 //! Reads fault lists: lines such as `a /0`, `a /0 /1` and `a->g /1`, with `*` or `#` comments.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::{FaultId, LineId};
@@ -12,15 +14,14 @@ const LISTING: &str = "`sixfold faults NETLIST --uncollapsed` lists every fault"
 impl Circuit {
     /// The faults that a list names, in its order. An unknown name is an error.
     pub fn read_faults(&self, text: &str) -> Result<Vec<FaultId>, Diagnostic> {
-        let lines = (0..self.faults().lines.all.len()).map(LineId::new);
-        let labels = lines.filter_map(|line| Some((self.label(line)?, line))).collect();
-        let finder = Finder { circuit: self, nets: self.netlist().by_name(), labels, text };
+        let mut sites = FxHashMap::default();
+        if !self.has_plain_names() {
+            sites.extend(self.lines().map(|line| (self.line_name(line), line)));
+        }
+        let finder = Finder { circuit: self, nets: self.netlist().by_name(), sites, text };
         let mut faults = Vec::new();
         for line in text.lines() {
-            let comment = line
-                .match_indices('#')
-                .map(|(at, _)| at)
-                .find(|&at| at == 0 || line[..at].ends_with(char::is_whitespace));
+            let comment = finder.comment(line);
             // `sixfold faults --classes` puts ` = ` between equivalent faults.
             let entries = line[..comment.unwrap_or(line.len())]
                 .split(" = ")
@@ -40,12 +41,26 @@ impl Circuit {
 struct Finder<'a> {
     circuit: &'a Circuit,
     nets: FxHashMap<&'a str, NetId>,
-    /// The cells' pins and the ports, if the netlist has those.
-    labels: FxHashMap<&'a str, LineId>,
+    /// Every line by its name, unless the names are plain.
+    sites: FxHashMap<Cow<'a, str>, LineId>,
     text: &'a str,
 }
 
 impl Finder<'_> {
+    /// Where the comment of `line` starts. A name may start with `#` too, where an entry does.
+    fn comment(&self, line: &str) -> Option<usize> {
+        line.match_indices('#').map(|(at, _)| at).find(|&at| {
+            let (before, rest) = line.split_at(at);
+            if !before.is_empty() && !before.ends_with(char::is_whitespace) {
+                return false;
+            }
+            let starts_entry = before.ends_with(" = ") || before.trim_end().is_empty();
+            let mut words = rest.split_whitespace();
+            let is_site = words.next().is_some_and(|word| self.sites.contains_key(word));
+            !(starts_entry && is_site && matches!(words.next(), Some("/0" | "/1")))
+        })
+    }
+
     fn entry(&self, entry: &str) -> Result<Vec<FaultId>, Diagnostic> {
         let mut site = entry;
         let mut values = Vec::new();
@@ -54,7 +69,7 @@ impl Finder<'_> {
         {
             values.insert(0, value.trim() == "1");
             site = rest.trim_end();
-            if self.nets.contains_key(site) {
+            if self.sites.contains_key(site) || self.nets.contains_key(site) {
                 break;
             }
         }
@@ -69,12 +84,11 @@ impl Finder<'_> {
     fn line(&self, site: &str) -> Result<LineId, Diagnostic> {
         let netlist = self.circuit.netlist();
         let faults = self.circuit.faults();
+        if let Some(&line) = self.sites.get(site) {
+            return Ok(line);
+        }
         if netlist.mapping.is_some() {
-            let line = self
-                .labels
-                .get(site)
-                .copied()
-                .or_else(|| faults.lines.of_net[*self.nets.get(site)?]);
+            let line = self.nets.get(site).and_then(|&net| faults.lines.of_net[net]);
             let error = || {
                 self.error(site, format!("the fault model has no pin, port or net {}", quote(site)))
             };

@@ -9,6 +9,8 @@ mod names;
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use crate::id::id;
 use crate::lists::Lists;
 use crate::netlist::{NetId, Netlist, PinId};
@@ -99,13 +101,21 @@ pub struct Faults {
     representatives: Vec<FaultId>,
     /// Only reports need this.
     members: OnceLock<Lists<FaultId>>,
+    /// The names of the lines whose usual name is another line's.
+    renamed: OnceLock<FxHashMap<LineId, String>>,
 }
 
 impl Faults {
     pub(crate) fn new(netlist: &Netlist) -> Self {
         let lines = Lines::new(netlist);
         let (class_of, representatives) = collapse::classes(netlist, &lines);
-        Self { lines, class_of, representatives, members: OnceLock::new() }
+        Self {
+            lines,
+            class_of,
+            representatives,
+            members: OnceLock::new(),
+            renamed: OnceLock::new(),
+        }
     }
 
     /// Every fault: net by net, a stem before its branches, stuck at 0 before stuck at 1.

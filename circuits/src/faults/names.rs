@@ -4,8 +4,14 @@
 //! and `net->net_PO` at an output. If a gate reads a net twice, the second branch is `net->gate(2)`.
 //!
 //! In a netlist of cells, a line is a port or `instance/pin`.
+//!
+//! Odd names can give two lines one such name. Then a stem keeps it, or else a gate's branch, and the
+//! other gets the first of `name(2)`, `name(3)` and so on that is free.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FaultId, Line, LineId};
 use crate::circuit::Circuit;
@@ -30,7 +36,7 @@ impl Circuit {
         }
     }
 
-    pub(super) fn label(&self, line: LineId) -> Option<&str> {
+    fn label(&self, line: LineId) -> Option<&str> {
         let mapping = self.netlist().mapping.as_ref()?;
         match self.faults().lines.all[line] {
             Line::Stem(net) => mapping.stems[net].as_deref(),
@@ -66,33 +72,87 @@ struct Name<'a> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let netlist = self.circuit.netlist();
-        let lines = &self.circuit.faults().lines.all;
-        match (self.circuit.label(self.fault.line()), lines[self.fault.line()]) {
-            (Some(label), _) => f.write_str(label)?,
-            (None, Line::Stem(net)) => f.write_str(netlist.name(net))?,
-            (None, Line::Branch(pin)) => {
-                let pin = netlist.pin(pin);
-                let net = netlist.name(pin.net);
-                match pin.owner {
-                    Some(gate) => write!(f, "{net}->{}", netlist.name(gate))?,
-                    None => write!(f, "{net}->{net}_PO")?,
-                }
-                // A gate's branches of one net are neighbours in the list.
-                let is_twin = |&line: &LineId| matches!(lines[line], Line::Branch(other) if netlist.pin(other).owner == pin.owner);
-                let earlier = (0..self.fault.line().index())
-                    .rev()
-                    .map(LineId::new)
-                    .take_while(is_twin)
-                    .count();
-                if earlier > 0 {
-                    write!(f, "({})", earlier + 1)?;
-                }
-            }
-        }
+        f.write_str(&self.circuit.line_name(self.fault.line()))?;
         if self.with_value {
             write!(f, " /{}", u8::from(self.fault.stuck_at()))?;
         }
         Ok(())
+    }
+}
+
+impl Circuit {
+    /// Whether the names of the nets alone keep those of the lines apart, and easy to take apart.
+    pub(super) fn has_plain_names(&self) -> bool {
+        let netlist = self.netlist();
+        let is_odd = |name: &str| {
+            name.contains("->")
+                || name.starts_with('#')
+                || ["_PO", ")", "/0", "/1"].iter().any(|end| name.ends_with(end))
+        };
+        netlist.mapping.is_none() && !netlist.nets().any(|net| is_odd(netlist.name(net)))
+    }
+
+    pub(super) fn lines(&self) -> impl Iterator<Item = LineId> + use<> {
+        (0..self.faults().lines.all.len()).map(LineId::new)
+    }
+
+    /// The name of `line`, which no other line has.
+    pub(super) fn line_name(&self, line: LineId) -> Cow<'_, str> {
+        match self.faults().renamed.get_or_init(|| self.rename()).get(&line) {
+            Some(name) => name.into(),
+            None => self.usual_name(line),
+        }
+    }
+
+    fn usual_name(&self, line: LineId) -> Cow<'_, str> {
+        let netlist = self.netlist();
+        let lines = &self.faults().lines.all;
+        let pin = match (self.label(line), lines[line]) {
+            (Some(label), _) => return label.into(),
+            (None, Line::Stem(net)) => return netlist.name(net).into(),
+            (None, Line::Branch(pin)) => netlist.pin(pin),
+        };
+        let net = netlist.name(pin.net);
+        let mut name = match pin.owner {
+            Some(gate) => [net, "->", netlist.name(gate)].concat(),
+            None => [net, "->", net, "_PO"].concat(),
+        };
+
+        // A gate's branches of one net are neighbours in the list.
+        let is_twin = |line: &&Line| matches!(line, Line::Branch(other) if netlist.pin(*other).owner == pin.owner);
+        let earlier = lines[..line.index()].iter().rev().take_while(is_twin).count();
+        if earlier > 0 {
+            name += &format!("({})", earlier + 1);
+        }
+        name.into()
+    }
+
+    /// New names for the lines whose usual name another line keeps.
+    fn rename(&self) -> FxHashMap<LineId, String> {
+        let mut renamed = FxHashMap::default();
+        if self.has_plain_names() {
+            return renamed;
+        }
+        let mut lines: Vec<LineId> = self.lines().collect();
+        lines.sort_by_key(|&line| match self.faults().lines.all[line] {
+            Line::Stem(_) => 0,
+            Line::Branch(pin) if self.netlist().pin(pin).owner.is_some() => 1,
+            Line::Branch(_) => 2,
+        });
+        let mut taken = FxHashSet::default();
+        lines.retain(|&line| !taken.insert(self.usual_name(line)));
+
+        let mut last_numbers = FxHashMap::default();
+        for line in lines {
+            let usual = self.usual_name(line);
+            let number = last_numbers.entry(usual.clone()).or_insert(1usize);
+            let mut name = usual.to_string();
+            while !taken.insert(name.clone().into()) {
+                *number += 1;
+                name = format!("{usual}({number})");
+            }
+            renamed.insert(line, name);
+        }
+        renamed
     }
 }
