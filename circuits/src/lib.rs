@@ -41,7 +41,7 @@ mod sim;
 mod testability;
 mod write;
 
-pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, merge, top_up};
+pub use atpg::{Effort, Fill, Options, TestSet, classify, generate, merge, merge_onto, top_up};
 pub use cells::Library;
 pub use circuit::Circuit;
 pub use coverage::{Coverage, Share, Tally, Verdict};

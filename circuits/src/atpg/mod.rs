@@ -5,8 +5,10 @@
 mod bound;
 mod campaign;
 mod cover;
+mod cube;
 mod fill;
 mod lane;
+mod ledger;
 mod options;
 mod pack;
 mod rank;
@@ -84,12 +86,29 @@ pub fn merge(
     options: &Options,
     monitor: &dyn Monitor,
 ) -> TestSet {
+    let none = Patterns::new(circuit.netlist().inputs().len());
+    merge_onto(circuit, none, patterns, proved, options, monitor)
+}
+
+/// As [`merge`], but `kept` stay as they are, and a small set for what they miss follows them.
+///
+/// # Panics
+/// If the patterns are not as wide as the circuit's inputs.
+pub fn merge_onto(
+    circuit: &Circuit,
+    kept: Patterns,
+    patterns: &Patterns,
+    proved: &[(ClassId, Verdict)],
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> TestSet {
+    let mut grader = Grader::new(circuit, options.simd);
+    grader.grade(&kept);
     let mut filled = Patterns::new(circuit.netlist().inputs().len());
     patterns.ids().for_each(|id| filled.push(patterns.bits(id).into_iter().map(Some)));
     let context = &mut Context::new(circuit, options, monitor);
-    let none = Patterns::new(filled.width());
-    let campaign = Campaign::simulate(context, filled, circuit.targets.clone());
-    let mut tests = context.conclude(&campaign, none, Grader::new(circuit, options.simd));
+    let campaign = Campaign::simulate(context, filled, grader.coverage().undetected(circuit));
+    let mut tests = context.conclude(&campaign, kept, grader);
     for &(class, verdict) in proved {
         let own = &mut tests.coverage.verdicts[class];
         if *own == Verdict::Aborted && matches!(verdict, Verdict::Redundant | Verdict::Blocked) {

@@ -38,7 +38,8 @@ pub struct Options {
     pub effort: Effort,
     /// The fill.
     pub fill: Fill,
-    /// How many different patterns should detect each fault.
+    /// How many different patterns should detect each fault. Two differ if a column that is not
+    /// fixed is 0 in one and 1 in the other.
     pub detections: NonZeroU16,
     /// The seed of the random patterns and fills.
     pub seed: u64,

@@ -1,128 +1,190 @@
 //! N-detect: adds patterns until each fault is detected by N different ones, or by all that can.
 //!
-//! Each round makes a new test set for the faults that are short. A fault that got only patterns
-//! that were there already is then searched for a test outside them.
+//! Each round makes a new test set for the faults that are short. A fault that gains nothing from it
+//! is searched for a test outside those that it has. If there is none, a test with an X is split.
 
 use rustc_hash::FxHashSet;
 use sixfold_solver::{Budget, Lit};
 
 use super::campaign::Campaign;
-use super::{Context, Effort, Fill};
+use super::cube::Cube;
+use super::ledger::{Ledger, Short};
+use super::{Context, Effort, Fill, Relaxer};
 use crate::demons::Generator;
 use crate::logic::{Graph, Target};
 use crate::patterns::{PatternId, Patterns};
-use crate::sim::set_bits;
 
-/// The different patterns so far, and the faults that they detect too seldom.
-struct Ledger {
-    seen: FxHashSet<Vec<Option<bool>>>,
-    patterns: Patterns,
-    /// Each with the patterns that detect it.
-    short: Vec<(Target, Vec<PatternId>)>,
-}
-
-impl Ledger {
-    /// Takes those of `patterns` that are new.
-    fn add(&mut self, context: &Context<'_>, patterns: &Patterns) {
-        let mut fresh = Patterns::new(patterns.width());
-        let first = self.patterns.len();
-        patterns
-            .ids()
-            .filter(|&id| self.seen.insert(patterns.row(id).collect()))
-            .for_each(|id| fresh.push_from(patterns, id));
-        let matrix = context.simulator.matrix(&fresh, &self.targets());
-        let wanted = usize::from(context.options.detections.get());
-        for (place, (_, tests)) in self.short.iter_mut().enumerate() {
-            tests.extend(
-                set_bits(matrix.row(place)).take(wanted).map(|bit| PatternId::new(first + bit)),
-            );
-        }
-        self.short.retain(|(_, tests)| tests.len() < wanted);
-        self.patterns.append(&fresh);
-    }
-
-    fn targets(&self) -> Vec<Target> {
-        self.short.iter().map(|&(target, _)| target).collect()
-    }
-}
-
-/// Returns the patterns to add to `patterns`, and how many of `targets` are short even so.
+/// Returns the patterns that follow `kept` in place of `added`, and how many of the faults that those
+/// two detect are short even so.
 pub(super) fn repeat(
     context: &mut Context<'_>,
-    targets: Vec<Target>,
-    patterns: &Patterns,
+    kept: &Patterns,
+    added: &Patterns,
 ) -> (Patterns, usize) {
-    let short = targets.into_iter().map(|target| (target, Vec::new())).collect();
-    let mut ledger =
-        Ledger { seen: FxHashSet::default(), patterns: Patterns::new(patterns.width()), short };
-    ledger.add(context, patterns);
-    let given = ledger.patterns.len();
-    let mut exhausted = 0;
-    let mut generator = Generator::new(context.simulator.graph);
+    let mut ledger = Ledger::new(context, kept, added);
+    let mut seeker = Seeker::new(context.simulator.graph, &ledger);
     let effort =
         if context.options.effort == Effort::Fast { Effort::Fast } else { Effort::Default };
+    let mut exhausted = 0;
     while !ledger.short.is_empty() && !context.monitor.should_stop() {
-        let before = ledger.patterns.len();
-        let campaign = Campaign::run(context, ledger.targets());
+        let first_new = ledger.next_id();
+        let campaign = Campaign::run(context, ledger.short.iter().map(|own| own.target).collect());
         let (round, _) = context.small_set(&campaign, effort);
-        ledger.add(context, &round);
+        ledger.add_patterns(context, &round);
 
-        let should_stop = || context.monitor.should_stop();
-        let budget = Budget::conflicts(context.options.backtrack_limit).or_until(&should_stop);
-        let mut others = Patterns::new(patterns.width());
-        ledger.short.retain(|(target, tests)| {
-            if tests.last().is_some_and(|last| last.index() >= before) || should_stop() {
-                return true;
-            }
-            let used = tests.iter().map(|&test| ledger.patterns.bits(test)).collect();
-            let other = other_test(&mut generator, context.simulator.graph, *target, used, budget);
-            let fill = context.options.fill == Fill::Constant(true);
-            other.iter().for_each(|row| others.push(row.iter().map(|value| value.or(Some(fill)))));
-            exhausted += usize::from(other.is_none());
-            other.is_some()
-        });
-        ledger.add(context, &others);
+        let others = seeker.seek(context, &mut ledger, first_new);
+        ledger.add(context, others);
+
+        let short = ledger.short.len();
+        ledger.short.retain(|short| has_gained(short, first_new));
+        exhausted += short - ledger.short.len();
     }
-    let mut added = Patterns::new(patterns.width());
-    ledger.patterns.ids().skip(given).for_each(|id| added.push_from(&ledger.patterns, id));
-    (added, exhausted + ledger.short.len())
+    (ledger.needed(), exhausted + ledger.short.len())
 }
 
-/// A cube for `target` that none of `used` is a fill of. The columns are fixed one by one, until the
-/// values so far are those of no used pattern.
-fn other_test(
-    generator: &mut Generator<'_>,
-    graph: &Graph,
-    target: Target,
-    used: Vec<Vec<bool>>,
-    budget: Budget<'_>,
-) -> Option<Vec<Option<bool>>> {
-    let mut open = vec![(Vec::<bool>::new(), used)];
-    while let Some((prefix, used)) = open.pop() {
-        if used.is_empty() {
-            let given: Vec<Lit> = graph
-                .inputs
-                .iter()
-                .zip(&prefix)
-                .filter_map(|(&node, &value)| Some(node?.wire() ^ !value))
-                .collect();
-            if let Ok(cube) = generator.solve(&[target], &given, budget) {
-                return Some(
-                    prefix
-                        .iter()
-                        .copied()
-                        .map(Some)
-                        .chain(graph.row(&cube).into_iter().skip(prefix.len()))
-                        .collect(),
-                );
+fn has_gained(short: &Short, first_new: PatternId) -> bool {
+    short.tests.last().is_some_and(|&last| last >= first_new)
+}
+
+/// Looks for tests that differ from those that a fault has.
+struct Seeker<'a> {
+    graph: &'a Graph,
+    generator: Generator<'a>,
+    relaxer: Relaxer<'a>,
+    /// The columns that can make a difference.
+    free: Vec<usize>,
+}
+
+/// The values of some columns.
+type Choices = Vec<(usize, bool)>;
+
+impl<'a> Seeker<'a> {
+    fn new(graph: &'a Graph, ledger: &Ledger) -> Self {
+        let free = ledger.free_columns().collect();
+        Self { graph, generator: Generator::new(graph), relaxer: Relaxer::new(graph), free }
+    }
+
+    /// Patterns, with the fill asked for, for the faults that have gained nothing since `first_new`.
+    fn seek(
+        &mut self,
+        context: &Context<'_>,
+        ledger: &mut Ledger,
+        first_new: PatternId,
+    ) -> Vec<Cube> {
+        let fill = context.options.fill;
+        let should_stop = || context.monitor.should_stop();
+        let budget = Budget::conflicts(context.options.backtrack_limit).or_until(&should_stop);
+        let mut found = Vec::new();
+        let mut halved = FxHashSet::default();
+        for place in 0..ledger.short.len() {
+            let short = &ledger.short[place];
+            // The new half of a test counts for every fault that the test counts for.
+            let will_gain = short.tests.iter().any(|test| halved.contains(test));
+            if has_gained(short, first_new) || will_gain || should_stop() {
+                continue;
             }
-        } else if prefix.len() < graph.inputs.len() {
-            let (ones, zeros): (Vec<_>, Vec<_>) =
-                used.into_iter().partition(|pattern| pattern[prefix.len()]);
-            let mut halves = [(false, zeros), (true, ones)];
-            halves.sort_by_key(|(_, used)| std::cmp::Reverse(used.len()));
-            open.extend(halves.map(|(value, used)| ([&prefix[..], &[value]].concat(), used)));
+            let used = short.tests.iter().map(|&test| ledger.cube(test)).collect();
+            if let Some((choices, cube)) = self.other_test(short.target, used, budget, &should_stop)
+            {
+                let mut other = ledger.cube_of(self.graph.row(&cube).into_iter());
+                choose(&mut other, &choices);
+                if fill == Fill::Unknown {
+                    other = self.relax(ledger, short.target, &other);
+                    choose(&mut other, &choices);
+                }
+                found.push(other);
+            } else if let Some((test, column)) =
+                short.tests.iter().find_map(|&test| Some((test, self.unknown(ledger.cube(test))?)))
+            {
+                let halves = ledger.split(place, test, column);
+                if halves.len() == 1 {
+                    halved.insert(test);
+                }
+                found.extend(halves);
+            }
+        }
+        self.fill(found, fill)
+    }
+
+    /// A test of `target`, and values of it that set it apart from each of `used`. The columns are
+    /// chosen one by one, until no used pattern agrees with the choices.
+    fn other_test(
+        &mut self,
+        target: Target,
+        used: Vec<&Cube>,
+        budget: Budget<'_>,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Option<(Choices, Vec<Lit>)> {
+        // A cube with an X agrees with both values there, so dead ends would multiply.
+        let must_prune = used.iter().any(|cube| self.unknown(cube).is_some());
+        let mut open = vec![(Choices::new(), 0, used)];
+        while let Some((choices, next, used)) = open.pop().filter(|_| !should_stop()) {
+            if used.is_empty() || must_prune {
+                let wire = |&(column, value): &(usize, bool)| {
+                    self.graph.inputs[column].map(|node| node.wire() ^ !value)
+                };
+                let given: Vec<Lit> = choices.iter().filter_map(wire).collect();
+                match self.generator.solve(&[target], &given, budget) {
+                    Ok(cube) if used.is_empty() => return Some((choices, cube)),
+                    Ok(_) => {}
+                    Err(_) => continue,
+                }
+            }
+
+            // A used pattern with no value left agrees with all that can follow.
+            let next_value = |cube: &&Cube| {
+                (next..self.free.len()).find(|&place| cube.get(self.free[place]).is_some())
+            };
+            let Some(place) = used.iter().map(next_value).min().flatten() else { continue };
+            let column = self.free[place];
+            let mut halves = [false, true].map(|value| {
+                let agree = used.iter().copied().filter(|cube| cube.get(column) != Some(!value));
+                ([&choices[..], &[(column, value)]].concat(), place + 1, Vec::from_iter(agree))
+            });
+            halves.sort_by_key(|(_, _, used)| std::cmp::Reverse(used.len()));
+            open.extend(halves);
+        }
+        None
+    }
+
+    /// A column of `cube` that is X, and not fixed.
+    fn unknown(&self, cube: &Cube) -> Option<usize> {
+        self.free.iter().copied().find(|&column| cube.get(column).is_none())
+    }
+
+    /// Values of a fill of `test` with which three-valued simulation detects `target`.
+    fn relax(&mut self, ledger: &Ledger, target: Target, test: &Cube) -> Cube {
+        let filled: Vec<bool> = ledger.row(test).map(|value| value == Some(true)).collect();
+        ledger.cube_of(self.relaxer.relax(&filled, &[target]).into_iter())
+    }
+
+    /// Gives each X a constant; or, if they are to stay, unites the cubes that do not differ.
+    fn fill(&self, mut cubes: Vec<Cube>, fill: Fill) -> Vec<Cube> {
+        if fill == Fill::Unknown {
+            return unite(cubes);
+        }
+        for cube in &mut cubes {
+            for &column in &self.free {
+                cube.set(column, cube.get(column).or(Some(fill == Fill::Constant(true))));
+            }
+        }
+        cubes
+    }
+}
+
+fn choose(cube: &mut Cube, choices: &[(usize, bool)]) {
+    for &(column, value) in choices {
+        cube.set(column, Some(value));
+    }
+}
+
+fn unite(cubes: Vec<Cube>) -> Vec<Cube> {
+    let mut united: Vec<Cube> = Vec::new();
+    for cube in cubes {
+        match united.iter_mut().find(|other| !other.differs_from(&cube)) {
+            Some(other) => other.absorb(&cube),
+            None => united.push(cube),
         }
     }
-    None
+    united
 }

@@ -7,7 +7,6 @@ use super::campaign::Campaign;
 use super::lane::Lanes;
 use super::{Effort, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
 use crate::circuit::Circuit;
-use crate::coverage::Verdict;
 use crate::demons::Packer;
 use crate::grade::Grader;
 use crate::logic::Target;
@@ -60,28 +59,17 @@ impl<'a> Context<'a> {
     ) -> TestSet {
         let circuit = self.circuit;
         let options = self.options;
-        let fixed = circuit.constraints().fixed_columns(circuit.netlist());
-        let append = |mut added: Patterns, patterns: &mut Patterns, grader: &mut Grader<'_>| {
-            fixed.iter().for_each(|&(column, value)| added.set_column(column, Some(value)));
-            grader.grade(&added);
-            patterns.append(&added);
-        };
-        let (added, independent) = self.small_set(campaign, options.effort);
-        append(added, &mut patterns, &mut grader);
+        let (mut added, independent) = self.small_set(campaign, options.effort);
+        for (column, value) in circuit.constraints().fixed_columns(circuit.netlist()) {
+            added.set_column(column, Some(value));
+        }
 
         let mut short_of_detections = 0;
         if options.detections.get() > 1 {
-            let is_detected = |target: &Target| {
-                matches!(grader.coverage().verdict(target.class), Verdict::Detected(_))
-            };
-            let more;
-            (more, short_of_detections) = repeat::repeat(
-                self,
-                circuit.targets.iter().copied().filter(is_detected).collect(),
-                &patterns,
-            );
-            append(more, &mut patterns, &mut grader);
+            (added, short_of_detections) = repeat::repeat(self, &patterns, &added);
         }
+        grader.grade(&added);
+        patterns.append(&added);
 
         let mut coverage = grader.finish();
         verdicts::reconcile(campaign, &mut coverage);

@@ -116,8 +116,12 @@ impl Patterns {
         }
     }
 
-    /// Puts `value` in `column` of every pattern.
-    pub(crate) fn set_column(&mut self, column: usize, value: Option<bool>) {
+    /// Puts `value` in `column` of every pattern. `None` is X.
+    ///
+    /// # Panics
+    /// If there is no such column.
+    pub fn set_column(&mut self, column: usize, value: Option<bool>) {
+        assert!(column < self.width, "the patterns have the column");
         if value.is_none() {
             self.unknowns.resize(self.ones.len(), 0);
         }

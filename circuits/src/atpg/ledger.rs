@@ -1,0 +1,155 @@
+//! The count of detections for N-detect.
+//!
+//! A pattern counts for a fault only if it differs from all that count already: in a column that is
+//! not fixed, and whatever is put in place of an X.
+
+use rustc_hash::FxHashSet;
+
+use super::cube::Cube;
+use super::{Context, Fill};
+use crate::logic::Target;
+use crate::patterns::{PatternId, Patterns};
+use crate::sim::set_bits;
+
+/// A fault that is detected too seldom.
+pub(super) struct Short {
+    pub(super) target: Target,
+    /// The patterns that count for it, the newest last.
+    pub(super) tests: Vec<PatternId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// The user gave it, so it stays as it is.
+    Kept,
+    /// It counts for some fault.
+    Needed,
+    Spare,
+}
+
+pub(super) struct Ledger {
+    /// By column: its value, if it is fixed.
+    fixed: Vec<Option<bool>>,
+    /// By pattern. The fixed columns are X in these.
+    cubes: Vec<Cube>,
+    roles: Vec<Role>,
+    /// The same cubes, if no pattern can have an X: then any two that are not equal differ.
+    seen: Option<FxHashSet<Cube>>,
+    pub(super) short: Vec<Short>,
+}
+
+impl Ledger {
+    /// The ledger of the faults that `kept` and `added` detect.
+    pub(super) fn new(context: &Context<'_>, kept: &Patterns, added: &Patterns) -> Self {
+        let circuit = context.circuit;
+        let mut fixed = vec![None; context.simulator.graph.inputs.len()];
+        for (column, value) in circuit.constraints().fixed_columns(circuit.netlist()) {
+            fixed[column] = Some(value);
+        }
+        let has_unknowns = kept.has_unknowns() || context.options.fill == Fill::Unknown;
+        let short = circuit.targets.iter().map(|&target| Short { target, tests: Vec::new() });
+        let mut ledger = Self {
+            fixed,
+            cubes: Vec::new(),
+            roles: Vec::new(),
+            seen: (!has_unknowns).then(FxHashSet::default),
+            short: short.collect(),
+        };
+
+        ledger.add_patterns(context, kept);
+        ledger.roles.fill(Role::Kept);
+        ledger.add_patterns(context, added);
+        ledger.short.retain(|short| !short.tests.is_empty());
+        ledger
+    }
+
+    /// The number that the next pattern will get.
+    pub(super) fn next_id(&self) -> PatternId {
+        PatternId::new(self.cubes.len())
+    }
+
+    pub(super) fn cube(&self, pattern: PatternId) -> &Cube {
+        &self.cubes[pattern]
+    }
+
+    /// The columns that are not fixed.
+    pub(super) fn free_columns(&self) -> impl Iterator<Item = usize> {
+        (0..self.fixed.len()).filter(|&column| self.fixed[column].is_none())
+    }
+
+    /// A pattern, without its fixed columns.
+    pub(super) fn cube_of(&self, row: impl ExactSizeIterator<Item = Option<bool>>) -> Cube {
+        Cube::new(row.zip(&self.fixed).map(|(value, fixed)| value.filter(|_| fixed.is_none())))
+    }
+
+    /// A cube, with the fixed columns.
+    pub(super) fn row(&self, cube: &Cube) -> impl Iterator<Item = Option<bool>> {
+        self.fixed.iter().enumerate().map(|(column, fixed)| fixed.or(cube.get(column)))
+    }
+
+    pub(super) fn add_patterns(&mut self, context: &Context<'_>, patterns: &Patterns) {
+        let cubes = patterns.ids().map(|id| self.cube_of(patterns.row(id))).collect();
+        self.add(context, cubes);
+    }
+
+    /// Counts `cubes`, and drops the faults that are detected often enough then.
+    pub(super) fn add(&mut self, context: &Context<'_>, mut cubes: Vec<Cube>) {
+        if let Some(seen) = &mut self.seen {
+            cubes.retain(|cube| seen.insert(cube.clone()));
+        }
+        let targets: Vec<Target> = self.short.iter().map(|short| short.target).collect();
+        let matrix = context.simulator.matrix(&self.patterns(&cubes), &targets);
+        let first = self.cubes.len();
+        self.cubes.append(&mut cubes);
+        self.roles.resize(self.cubes.len(), Role::Spare);
+
+        let wanted = usize::from(context.options.detections.get());
+        for (place, Short { tests, .. }) in self.short.iter_mut().enumerate() {
+            for pattern in set_bits(matrix.row(place)).map(|bit| PatternId::new(first + bit)) {
+                let differs =
+                    |&test: &PatternId| self.cubes[pattern].differs_from(&self.cubes[test]);
+                if self.seen.is_some() || tests.iter().all(differs) {
+                    tests.push(pattern);
+                    self.roles[pattern] = Role::Needed;
+                }
+                if tests.len() == wanted {
+                    break;
+                }
+            }
+        }
+        self.short.retain(|short| short.tests.len() < wanted);
+    }
+
+    /// Makes two tests of one that has an X in `column`, for the short fault at `place`. Returns the
+    /// cubes to add. A pattern detects no less, and differs from no fewer, when an X gets a value.
+    pub(super) fn split(&mut self, place: usize, test: PatternId, column: usize) -> Vec<Cube> {
+        let [zero, one] = [false, true].map(|value| {
+            let mut half = self.cubes[test].clone();
+            half.set(column, Some(value));
+            half
+        });
+        if self.roles[test] == Role::Kept {
+            self.short[place].tests.retain(|&own| own != test);
+            return vec![zero, one];
+        }
+        self.cubes[test] = zero;
+        vec![one]
+    }
+
+    /// The patterns that must follow the kept ones. No two are equal.
+    pub(super) fn needed(&self) -> Patterns {
+        let mut written = FxHashSet::default();
+        let needed = self.cubes.iter().zip(&self.roles).filter(|&(cube, &role)| {
+            role != Role::Spare && written.insert(cube) && role == Role::Needed
+        });
+        self.patterns(needed.map(|(cube, _)| cube))
+    }
+
+    fn patterns<'a>(&self, cubes: impl IntoIterator<Item = &'a Cube>) -> Patterns {
+        let mut patterns = Patterns::new(self.fixed.len());
+        for cube in cubes {
+            patterns.push(self.row(cube));
+        }
+        patterns
+    }
+}
