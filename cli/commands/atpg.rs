@@ -10,7 +10,7 @@ use crate::files::Outputs;
 use crate::files::patterns::{self, Contents};
 use crate::options::{generation, machine, netlist, output, protocol, report, search, selection};
 use crate::progress::Watch;
-use crate::report::shard::{self, Record, Settings, Shard};
+use crate::report::shard::{self, Kept, Record, Settings, Shard};
 use crate::status::Status;
 
 /// Generate tests, and prove the faults that have none redundant
@@ -62,10 +62,12 @@ pub fn run(args: &Args) -> Result<Status> {
     if let Some(shard) = args.shard {
         circuit.retain(|class| shard.has(class));
     }
-    let (kept, given) = match &args.top_up {
+    let (mut kept, given) = match &args.top_up {
         Some(path) => patterns::read_all(path, &circuit, simd)?,
         None => (Patterns::new(circuit.netlist().inputs().len()), Contents::default()),
     };
+    patterns::settle(&mut kept, &circuit);
+    let had_responses = given.wrong_responses.is_some();
 
     let mut options = args.search.begin(&watch, simd)?;
     let recipe = args.generation.recipe();
@@ -76,7 +78,9 @@ pub fn run(args: &Args) -> Result<Status> {
         let options = Settings::new(recipe, options.backtrack_limit, &circuit, &is_selected)?;
         let netlist = shard::netlist_digest(circuit.netlist())?;
         let patterns = shard::patterns_digest(&tests.patterns)?;
-        anyhow::Ok(Record { shard, netlist, patterns, options })
+        let kept =
+            args.top_up.is_some().then_some(Kept { patterns: given.patterns, had_responses });
+        anyhow::Ok(Record { shard, netlist, patterns, options, kept })
     };
     let name = args.netlist.name();
     let record = args.shard.map(record).transpose()?;
@@ -85,6 +89,7 @@ pub fn run(args: &Args) -> Result<Status> {
         circuit: &circuit,
         options: &options,
         given: &given,
+        had_responses,
         shard: record.as_ref(),
         watch: &watch,
     };

@@ -74,7 +74,8 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     watch.clear();
 
-    if let Some(kept) = &kept {
+    if let Some(kept) = &mut kept {
+        patterns::settle(kept, &circuit);
         args.testbench.write(&circuit, kept, simd)?;
     }
     let run = Run {

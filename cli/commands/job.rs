@@ -18,6 +18,8 @@ pub struct Job<'a> {
     pub circuit: &'a Circuit,
     pub options: &'a Options,
     pub given: &'a Contents,
+    /// Whether the kept patterns came with responses.
+    pub had_responses: bool,
     pub shard: Option<&'a Record>,
     pub watch: &'a Watch,
 }
@@ -31,9 +33,8 @@ impl Job<'_> {
         reporter: &Reporter<'_>,
         outputs: &Outputs,
     ) -> Result<Status> {
-        let Self { name, circuit, options, given, shard, watch } = self;
+        let Self { name, circuit, options, given, had_responses, shard, watch } = self;
         watch.clear();
-        let had_responses = given.wrong_responses.is_some();
         output.write(name, circuit, &tests.patterns, had_responses, options.simd)?;
 
         let run = Run {

@@ -1,10 +1,11 @@
 //! `sixfold merge`
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use sixfold_circuits::{
-    Circuit, ClassId, Constraints, Netlist, Options, Patterns, Simd, Verdict, merge,
+    Circuit, ClassId, Constraints, Netlist, Options, Patterns, Simd, Verdict, merge_onto,
 };
 
 use super::job::Job;
@@ -71,7 +72,13 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut circuit = Circuit::constrained(netlist, constraints);
     let claims = claims(&parts, &circuit)?;
     circuit.retain(|class| claims[class.index()].1 != Was::Excluded);
-    let given = read_patterns(&pattern_files, &parts, &circuit, simd)?;
+    let files = read_patterns(&pattern_files, &parts, &circuit, simd)?;
+    let kept = kept_patterns(&parts, &files, &circuit)?;
+    let given = Contents { patterns: kept.len(), ..Contents::default() };
+    let mut all = Patterns::new(kept.width());
+    for own in files {
+        all.append(&own);
+    }
 
     let mut options = Options::default();
     options.backtrack_limit = settings.backtrack_limit;
@@ -83,7 +90,7 @@ pub fn run(args: &Args) -> Result<Status> {
         Was::Blocked => Some((class, Verdict::Blocked)),
         _ => None,
     });
-    let tests = merge(&circuit, &given, &proved.collect::<Vec<_>>(), &options, &watch);
+    let tests = merge_onto(&circuit, kept, &all, &proved.collect::<Vec<_>>(), &options, &watch);
     for (class, was) in claims {
         let is_detected = matches!(tests.coverage.verdict(class), Verdict::Detected(_));
         let fault = circuit.fault_name(circuit.faults().representative(class));
@@ -95,12 +102,15 @@ pub fn run(args: &Args) -> Result<Status> {
         );
     }
     let name = args.netlist.name();
-    let given = Contents::default();
     let job = Job {
         name: &name,
         circuit: &circuit,
         options: &options,
         given: &given,
+        had_responses: parts
+            .iter()
+            .filter_map(|part| part.record.kept)
+            .any(|kept| kept.had_responses),
         shard: None,
         watch: &watch,
     };
@@ -112,7 +122,7 @@ fn read_parts<'a>(paths: &[&'a PathBuf], netlist: &Netlist) -> Result<Vec<Part<'
     let digest = shard::netlist_digest(netlist)?;
     let mut parts = Vec::<Part<'_>>::new();
     for path in paths {
-        let Saved { shard, classes } = Saved::read(path)?;
+        let Saved { shard, classes, .. } = Saved::read(path)?;
         let name = path.display();
         let record = shard.with_context(|| {
             format!("{name} is not the report of a shard: `atpg --shard` writes those")
@@ -186,8 +196,7 @@ fn read_patterns(
     parts: &[Part<'_>],
     circuit: &Circuit,
     simd: Simd,
-) -> Result<Patterns> {
-    let mut all = Patterns::new(circuit.netlist().inputs().len());
+) -> Result<Vec<Patterns>> {
     let mut found = vec![None; parts.len()];
     for path in paths {
         let (own, _) = patterns::read_all(path, circuit, simd)?;
@@ -198,10 +207,27 @@ fn read_patterns(
             format!("{} is given twice, or is not what any of these shards wrote", path.display())
         })?] = Some(own);
     }
-    for (part, own) in parts.iter().zip(found) {
-        all.append(&own.with_context(|| {
-            format!("the pattern file of shard {} is missing", part.record.shard)
-        })?);
+    let file = |(part, own): (&Part<'_>, Option<Patterns>)| {
+        own.with_context(|| format!("the pattern file of shard {} is missing", part.record.shard))
+    };
+    parts.iter().zip(found).map(file).collect()
+}
+
+/// The patterns that the shards kept with `--top-up`. A shard adds those that no earlier one kept.
+fn kept_patterns(parts: &[Part<'_>], files: &[Patterns], circuit: &Circuit) -> Result<Patterns> {
+    let mut all = Patterns::new(circuit.netlist().inputs().len());
+    let mut earlier = HashSet::new();
+    for (part, own) in parts.iter().zip(files) {
+        let count = part.record.kept.map_or(0, |kept| kept.patterns);
+        ensure!(count <= own.len(), "{} keeps more patterns than it has", part.path.display());
+
+        let first = all.len();
+        for pattern in own.ids().take(count) {
+            if !earlier.contains(&own.text(pattern).to_string()) {
+                all.push(own.row(pattern));
+            }
+        }
+        earlier.extend(all.ids().skip(first).map(|pattern| all.text(pattern).to_string()));
     }
     Ok(all)
 }

@@ -9,7 +9,7 @@ use sixfold_circuits::Grader;
 use crate::diagnostics;
 use crate::files::patterns;
 use crate::files::{self, Outputs};
-use crate::options::{machine, netlist};
+use crate::options::{machine, netlist, protocol};
 use crate::status::Status;
 
 /// Simulate patterns, and write the responses
@@ -25,13 +25,15 @@ pub struct Args {
     #[arg(short, long, value_name = "RESPONSES", default_value = "-")]
     output: PathBuf,
     #[command(flatten)]
+    protocol: protocol::Args,
+    #[command(flatten)]
     machine: machine::Args,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     Outputs::check([&args.output], args.netlist.paths().chain([&args.input]))?;
     args.machine.start_threads()?;
-    let circuit = args.netlist.load()?;
+    let circuit = args.protocol.circuit(args.netlist.read()?)?;
     let simd = args.machine.simd();
     let grader = Grader::new(&circuit, simd);
     let mut read = None;

@@ -115,6 +115,15 @@ pub fn read_all(path: &Path, circuit: &Circuit, simd: Simd) -> Result<(Patterns,
     read(path, circuit, simd, |batch| all.append(batch)).map(|contents| (all, contents))
 }
 
+/// Gives the held and idle columns the values that simulation takes them to have. Given patterns
+/// need this before they are written again, or their responses would not follow from them.
+pub fn settle(patterns: &mut Patterns, circuit: &Circuit) {
+    let holds = circuit.constraints().holds.iter().copied();
+    for (column, value) in circuit.netlist().idle_inputs().chain(holds) {
+        patterns.set_column(column, Some(value));
+    }
+}
+
 pub fn write(
     out: &mut dyn Write,
     name: &str,

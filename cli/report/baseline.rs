@@ -12,22 +12,27 @@ use super::model::Report;
 use super::saved::{Class, Saved, Was};
 use crate::diagnostics;
 
-pub struct Baseline(HashMap<String, Was>);
+pub struct Baseline {
+    verdicts: HashMap<String, Was>,
+    /// Whether it looked for redundant faults, so that an undetected one is known to have a test.
+    is_classified: bool,
+}
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
-        let Saved { classes, .. } = Saved::read(path)?;
+        let Saved { classes, classified, .. } = Saved::read(path)?;
         let faults = |Class { fault, verdict, equivalent }| {
             equivalent.into_iter().chain([fault]).map(move |name| (name, verdict))
         };
-        Ok(Self(classes.into_iter().flat_map(faults).collect()))
+        let verdicts = classes.into_iter().flat_map(faults).collect();
+        Ok(Self { verdicts, is_classified: classified })
     }
 
     pub fn compare(&self, report: &Report<'_>) -> Changes {
         let mut changes = Changes::default();
         let mut known = 0;
         for fault in report.run.circuit.faults().all() {
-            let was = self.0.get(&report.name(fault)).copied();
+            let was = self.verdicts.get(&report.name(fault)).copied();
             known += usize::from(was.is_some());
             let was = was.filter(|&was| was != Was::Excluded);
             let now = report.verdict(fault);
@@ -37,16 +42,22 @@ impl Baseline {
                 (None | Some(Was::Detected), _) if report.is_missed(fault) => {
                     &mut changes.newly_missed
                 }
-                (None | Some(Was::Detected), Verdict::Redundant) => &mut changes.newly_redundant,
-                // It has a test now. Without a search, it may as well be redundant still.
-                (Some(Was::Redundant), Verdict::Undetected) if report.run.is_classified => {
-                    &mut changes.newly_missed
+                (None | Some(Was::Detected | Was::Blocked), Verdict::Redundant) => {
+                    &mut changes.newly_redundant
                 }
+                (Some(Was::Undetected), Verdict::Redundant) if self.is_classified => {
+                    &mut changes.newly_redundant
+                }
+                // Its excuse is gone. Without a search, it may as well be redundant still.
+                (
+                    Some(Was::Redundant),
+                    Verdict::Undetected | Verdict::Blocked | Verdict::Aborted,
+                ) if report.run.is_classified => &mut changes.newly_missed,
                 _ => continue,
             };
             list.push(fault);
         }
-        if 2 * known < self.0.len() {
+        if 2 * known < self.verdicts.len() {
             diagnostics::warn(
                 "most of the baseline's faults are not in this netlist; is it of another circuit?",
             );

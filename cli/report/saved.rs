@@ -31,6 +31,8 @@ struct Version {
 #[derive(Deserialize)]
 pub struct Saved {
     pub shard: Option<Record>,
+    #[serde(default)]
+    pub classified: bool,
     pub classes: Vec<Class>,
 }
 

@@ -65,6 +65,15 @@ pub struct Record {
     pub netlist: String,
     pub patterns: String,
     pub options: Settings,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kept: Option<Kept>,
+}
+
+/// The patterns of `--top-up`, with which a shard's pattern file begins.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Kept {
+    pub patterns: usize,
+    pub had_responses: bool,
 }
 
 /// A hash of what `content` writes. It tells files apart that were mixed up; it is no signature.

@@ -25,4 +25,5 @@ mod shards;
 mod support;
 mod survival;
 mod tools;
+mod verdicts;
 mod verilog;
