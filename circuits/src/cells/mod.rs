@@ -4,6 +4,7 @@ mod compose;
 mod formula;
 mod gate;
 pub(crate) mod infer;
+pub(crate) mod supply;
 mod table;
 pub(crate) mod yosys;
 

@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 
 use crate::id::id;
 use crate::lists::Lists;
-use crate::netlist::{NetId, Netlist, PinId};
+pub(crate) use crate::netlist::Line;
+use crate::netlist::Netlist;
 
 id!(pub(crate) LineId);
 id!(
@@ -40,12 +41,6 @@ impl FaultId {
     fn line(self) -> LineId {
         LineId::new(self.index() / 2)
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Line {
-    Stem(NetId),
-    Branch(PinId),
 }
 
 /// The lines of a netlist: each stem, followed by its branches.

@@ -50,20 +50,25 @@ impl Lowered {
             pins: vec![Site::output(Lit::TRUE); netlist.pins().len()],
             outputs: Vec::new(),
         };
+        // Loops are cut.
+        for &pin in netlist.feedback() {
+            lowered.nets[netlist.pin(pin).net] = lowered.input();
+        }
         let mut operands = Vec::new();
         for &net in netlist.order() {
             lowered.nets[net] = match netlist.driver(net) {
-                Driver::Gate(kind) => {
+                driver @ (Driver::Gate(_) | Driver::ThreeState | Driver::Bus) => {
+                    let kind = match driver {
+                        Driver::Gate(kind) => kind,
+                        Driver::ThreeState => GateKind::And,
+                        _ => GateKind::Or,
+                    };
                     operands.clear();
                     operands.extend(netlist.pins_of(net).map(|pin| lowered.operand(netlist, pin)));
                     lowered.gate(netlist, kind, &mut operands)
                 }
                 _ if held.contains_key(&net) => lowered.constant(held[&net]),
-                Driver::Input | Driver::Flop | Driver::None => {
-                    let id = NodeId::new(lowered.nodes.len());
-                    lowered.nodes.push(Node::input(id));
-                    id.wire()
-                }
+                _ => lowered.input(),
             };
         }
         for &pin in netlist.output_pins() {
@@ -174,6 +179,12 @@ impl Lowered {
         made.insert(table.complement(), !wire);
         made.insert(table.clone(), wire);
         wire
+    }
+
+    fn input(&mut self) -> Lit {
+        let id = NodeId::new(self.nodes.len());
+        self.nodes.push(Node::input(id));
+        id.wire()
     }
 
     fn constant(&mut self, value: bool) -> Lit {

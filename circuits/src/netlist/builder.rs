@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Driver, Net, NetId, Netlist, Pin, PinId, Table, TableId};
+use super::{Driver, Net, NetId, NetSet, Netlist, Pin, PinId, Table, TableId};
 use crate::diagnostic::{Diagnostic, quote, span_of};
 
 /// A list in a message names at most this many nets.
@@ -35,12 +35,17 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        let (netlist, mut nets, tables, places, flops, outputs, warnings) = Default::default();
-        FxHashMap::reserve(
-            &mut nets,
-            memchr::memchr_iter(b'=', text.as_bytes()).take(text.len() / SHORTEST_GATE).count(),
-        );
-        Self { text, netlist, nets, tables, places, flops, outputs, warnings }
+        let gates = memchr::memchr_iter(b'=', text.as_bytes()).take(text.len() / SHORTEST_GATE);
+        Self {
+            text,
+            netlist: Netlist::default(),
+            nets: FxHashMap::with_capacity_and_hasher(gates.count(), FxBuildHasher),
+            tables: FxHashMap::default(),
+            places: Vec::new(),
+            flops: Vec::new(),
+            outputs: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// The net called `name`, made if it is new.
@@ -113,7 +118,7 @@ impl<'a> Builder<'a> {
         match driver {
             Driver::Input => self.netlist.inputs.push(net),
             Driver::Flop => self.flops.push(net),
-            Driver::Gate(_) | Driver::None => {}
+            _ => {}
         }
         Ok(())
     }
@@ -135,8 +140,34 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// `remedy` says what to do about a net that is not driven.
-    pub(crate) fn finish(mut self, remedy: &str) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
+    /// A pin that reads `net`, and is neither a gate's nor a column.
+    pub(crate) fn sink(&mut self, net: NetId) -> PinId {
+        self.netlist.pins.push(Pin { net, owner: None });
+        self.last_pin()
+    }
+
+    pub(crate) fn last_pin(&self) -> PinId {
+        PinId::new(self.netlist.pins.len() - 1)
+    }
+
+    /// Makes the gate of `from` drive `to`, which has no driver.
+    pub(crate) fn move_gate(&mut self, from: NetId, to: NetId) {
+        for pin in self.netlist.pins_of(from) {
+            self.netlist.pins[pin].owner = Some(to);
+        }
+        let nets = &mut self.netlist.nets;
+        nets[to].pins = std::mem::take(&mut nets[from].pins);
+        nets[to].driver = std::mem::replace(&mut nets[from].driver, Driver::None);
+        nets[to].line = nets[from].line;
+    }
+
+    /// Puts the inputs in another order than that of their declarations.
+    pub(crate) fn order_inputs(&mut self, inputs: Vec<NetId>) {
+        self.netlist.inputs = inputs;
+    }
+
+    /// Ends the declarations: lays out the columns, and sorts the nets.
+    pub(crate) fn close(&mut self) -> Result<(), Diagnostic> {
         self.cut_flops();
         if self.netlist.outputs.is_empty() {
             let last = self.text.trim_end().lines().next_back().unwrap_or(&self.text[..0]);
@@ -148,47 +179,57 @@ impl<'a> Builder<'a> {
             let error = Diagnostic::new(span_of(last, self.text), message);
             return Err(error.help("a fault can be seen only at an output or at a flop"));
         }
-        let mut sorter = Sorter::new(&self.netlist);
-        self.netlist
-            .outputs()
-            .try_for_each(|net| sorter.visit(net))
-            .map_err(|nets| self.cycle(&nets))?;
-        let observed = sorter.order.len();
-        self.netlist
-            .nets()
-            .try_for_each(|net| sorter.visit(net))
-            .map_err(|nets| self.cycle(&nets))?;
-        let order = sorter.order;
+        self.netlist.sort();
+        Ok(())
+    }
 
-        let undriven = |net: &&NetId| self.netlist.driver(**net) == Driver::None;
-        if let Some(&net) = order[..observed].iter().filter(undriven).min() {
-            let message =
-                format!("net {} is not driven, and an output depends on it", self.quoted(net));
-            return Err(
-                Diagnostic::new(self.span(net), message).help(self.advice_on_undriven(net, remedy))
-            );
+    /// Refuses a loop, and an undriven net that an output depends on.
+    pub(crate) fn refuse_unknowns(&mut self) -> Result<(), Diagnostic> {
+        let netlist = &self.netlist;
+        if let Some(nets) = netlist.first_loop() {
+            return Err(self.cycle(&nets));
         }
-        let dead: Vec<NetId> = order[observed..].iter().filter(undriven).copied().collect();
-        if let Some(&net) = dead.first() {
-            let message = match dead.len() {
-                1 => format!("net {} is not driven; no output depends on it", self.quoted(net)),
-                _ => format!(
-                    "nets {} are not driven; no output depends on them",
-                    self.list(&dead, ", ")
-                ),
-            };
-            self.warnings.push(Diagnostic::new(self.span(net), message));
+        let mut undriven = netlist.order.clone();
+        undriven.retain(|&net| netlist.driver(net) == Driver::None);
+        if undriven.is_empty() {
+            return Ok(());
         }
-        self.netlist.order = order;
-        Ok((self.netlist, self.warnings))
+
+        let observed = netlist.cone(netlist.outputs());
+        if let Some(&net) = undriven.iter().filter(|&&net| observed.contains(net)).min() {
+            let error = self.remark(&[net], ["is not driven, and an output depends on it"; 2]);
+            return Err(error.help(self.advice_on_undriven(net)));
+        }
+        let words =
+            ["is not driven; no output depends on it", "are not driven; no output depends on them"];
+        self.warnings.push(self.remark(&undriven, words));
+        Ok(())
+    }
+
+    pub(crate) fn into_netlist(self) -> (Netlist, Vec<Diagnostic>) {
+        (self.netlist, self.warnings)
+    }
+
+    /// A sentence about some nets, at the first of them. `words` end it, for one net and for several.
+    pub(crate) fn remark(&self, nets: &[NetId], words: [&str; 2]) -> Diagnostic {
+        let message = match nets {
+            &[net] => format!("net {} {}", self.quoted(net), words[0]),
+            _ => format!("nets {} {}", self.list(nets, ", "), words[1]),
+        };
+        Diagnostic::new(self.span(nets[0]), message)
+    }
+
+    /// Where `net` is defined, or else first named.
+    pub(crate) fn place(&self, net: NetId) -> Name<'a> {
+        Name { text: self.places[net], line: self.netlist.nets[net].line }
     }
 
     /// Lays out the pattern and response columns.
     fn cut_flops(&mut self) {
         let netlist = &mut self.netlist;
-        let mut is_output = vec![false; netlist.nets.len()];
+        let mut is_output = NetSet::new(netlist);
         for &net in &self.outputs {
-            if !std::mem::replace(&mut is_output[net], true) {
+            if is_output.insert(net) {
                 netlist.outputs.push(PinId::new(netlist.pins.len()));
                 netlist.pins.push(Pin { net, owner: None });
             }
@@ -200,13 +241,13 @@ impl<'a> Builder<'a> {
         netlist.flop_count = self.flops.len();
     }
 
-    fn advice_on_undriven(&self, net: NetId, remedy: &str) -> String {
+    fn advice_on_undriven(&self, net: NetId) -> String {
         let name = self.netlist.name(net);
         let is_twin =
             |&other: &NetId| other != net && self.netlist.name(other).eq_ignore_ascii_case(name);
         match self.netlist.nets().find(is_twin) {
             Some(twin) => format!("names keep their case; did you mean {}?", self.quoted(twin)),
-            None => remedy.to_owned(),
+            None => "declare it as an input, or give it a gate".to_owned(),
         }
     }
 
@@ -231,66 +272,5 @@ impl<'a> Builder<'a> {
 
     fn span(&self, net: NetId) -> Range<usize> {
         span_of(self.places[net], self.text)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Visit {
-    New,
-    Open,
-    Done,
-}
-
-/// A depth-first topological sort, on a stack of its own.
-struct Sorter<'a> {
-    netlist: &'a Netlist,
-    visits: Vec<Visit>,
-    /// The open nets, each with the pins that are still to be followed.
-    stack: Vec<(NetId, Range<u32>)>,
-    order: Vec<NetId>,
-}
-
-impl<'a> Sorter<'a> {
-    fn new(netlist: &'a Netlist) -> Self {
-        let count = netlist.nets.len();
-        Self {
-            netlist,
-            visits: vec![Visit::New; count],
-            stack: Vec::new(),
-            order: Vec::with_capacity(count),
-        }
-    }
-
-    /// Appends `root` and all that it depends on. Fails with a loop, in the direction of the signal.
-    fn visit(&mut self, root: NetId) -> Result<(), Vec<NetId>> {
-        self.enter(root)?;
-        while let Some((net, pins)) = self.stack.last_mut() {
-            if let Some(pin) = pins.next() {
-                self.enter(self.netlist.pins[pin as usize].net)?;
-            } else {
-                self.visits[*net] = Visit::Done;
-                self.order.push(*net);
-                self.stack.pop();
-            }
-        }
-        Ok(())
-    }
-
-    fn enter(&mut self, net: NetId) -> Result<(), Vec<NetId>> {
-        match self.visits[net] {
-            Visit::Done => {}
-            Visit::New => {
-                let entry = &self.netlist.nets[net];
-                let pins = if entry.driver == Driver::Flop { 0..0 } else { entry.pins.clone() };
-                self.visits[net] = Visit::Open;
-                self.stack.push((net, pins));
-            }
-            Visit::Open => {
-                let readers =
-                    self.stack.iter().rev().map(|&(open, _)| open).take_while(|&open| open != net);
-                return Err([net].into_iter().chain(readers).collect());
-            }
-        }
-        Ok(())
     }
 }

@@ -1,88 +1,86 @@
-//! What a netlist of cells keeps beside its gates: which lines have faults and by what names, and
-//! what the fault model leaves out.
+//! What a netlist of cells keeps beside its gates: which lines have faults and by what names, its
+//! storage, and its sources of unknown values.
 
 use std::collections::BTreeMap;
 
-use crate::netlist::{Driver, GateKind, NetId, Netlist, PinId};
-use crate::write::Fixture;
+use rustc_hash::FxHashMap;
+
+use super::{Fixture, NetId, PinId, Storage};
 
 /// What the fault model leaves out of a netlist of cells.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Omissions {
-    /// The faults on clock, set and reset pins, on the logic that feeds only those, and on the pins
+    /// The faults on clock, set and reset pins, on the trees that feed only those, and on the pins
     /// of cells that have no output.
     pub faults: usize,
     /// How many instances have no signal pins or no outputs, by cell.
     pub ignored: BTreeMap<String, usize>,
     /// How many instances are cut, by cell.
     pub cut: BTreeMap<String, usize>,
+    /// How many instances are black boxes, by cell.
+    pub black_boxes: BTreeMap<String, usize>,
 }
 
 /// A line's name, such as `core.u7/A`, if it has faults.
 pub(crate) type Label = Option<Box<str>>;
 
+/// A place where a fault can sit: a net's driver, or one of its readers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Line {
+    Stem(NetId),
+    Branch(PinId),
+}
+
+/// An instance whose function is not known.
+pub(crate) struct BlackBox {
+    pub(crate) instance: String,
+    pub(crate) cell: String,
+    pub(crate) line: u32,
+    pub(crate) inputs: Vec<PinId>,
+    pub(crate) outputs: Vec<NetId>,
+}
+
+/// An inout that both the chip and the tester can drive.
+#[derive(Clone, Copy)]
+pub(crate) struct Inout {
+    /// The pattern column with the tester's value.
+    pub(crate) value: NetId,
+    /// Whether the tester drives. It is no column: a pattern has X for the value where it does not.
+    pub(crate) drive: NetId,
+}
+
 #[derive(Default)]
 pub(crate) struct Mapping {
     pub(crate) stems: Vec<Label>,
     pub(crate) branches: Vec<Label>,
+    /// The labels that were taken off the clock and reset trees.
+    pub(crate) parked: Vec<(Line, Box<str>)>,
     pub(crate) gates: usize,
     pub(crate) omissions: Omissions,
-    /// Inputs that nothing in the model reads, with the value that keeps their resets at rest.
+    pub(crate) storage: Vec<Storage>,
+    pub(crate) black_boxes: Vec<BlackBox>,
+    pub(crate) inouts: Vec<Inout>,
+    /// The names of the columns whose nets have others.
+    pub(crate) column_names: FxHashMap<NetId, Box<str>>,
+    /// The nets at pins that do nothing, such as a diode's or a power pin.
+    pub(crate) unused: Vec<NetId>,
+    /// The inputs that are supplies, with their levels.
+    pub(crate) supplies: Vec<(NetId, bool)>,
+    /// The inputs and flops that drive only sets and resets, with the values that keep those idle.
     pub(crate) rests: Vec<(NetId, bool)>,
+    /// The inputs that pulse, with their idle values.
+    pub(crate) clocks: Vec<(NetId, bool)>,
+    /// Those of them that were chosen for want of a better sign.
+    pub(crate) guessed_clocks: Vec<NetId>,
     pub(crate) fixture: Fixture,
 }
 
-/// The nets that `ends` depend on.
-pub(crate) fn cone(netlist: &Netlist, ends: impl IntoIterator<Item = NetId>) -> Vec<bool> {
-    let mut is_inside = vec![false; netlist.nets().len()];
-    ends.into_iter().for_each(|net| is_inside[net] = true);
-    for &net in netlist.order().iter().rev() {
-        if is_inside[net] {
-            netlist.operands(net).for_each(|operand| is_inside[operand] = true);
-        }
-    }
-    is_inside
-}
-
 impl Mapping {
-    /// Takes the faults off the logic that feeds `controls` and no output. It is not redundant: it is
-    /// tested by the scan itself, which is no part of the model.
-    pub(crate) fn leave_out(
-        &mut self,
-        netlist: &Netlist,
-        controls: Vec<NetId>,
-        is_observed: &[bool],
-    ) {
-        let is_control = cone(netlist, controls);
-        for net in netlist.nets().filter(|&net| is_control[net] && !is_observed[net.index()]) {
-            let pins = netlist.pins_of(net).filter(|_| netlist.driver(net) != Driver::Flop);
-            let branches = pins.filter_map(|pin: PinId| self.branches[pin].take()).count();
-            self.omissions.faults += 2 * (branches + usize::from(self.stems[net].take().is_some()));
-        }
-    }
-
-    /// Makes `net` rest at `value`, if an input that nothing else needs decides it. Returns whether
-    /// it will have that value.
-    pub(crate) fn rest(
-        &mut self,
-        netlist: &Netlist,
-        mut net: NetId,
-        mut value: bool,
-        is_observed: &[bool],
-    ) -> bool {
-        while let (Driver::Gate(kind @ (GateKind::Buf | GateKind::Not)), Some(source)) =
-            (netlist.driver(net), netlist.operands(net).next())
-        {
-            (net, value) = (source, value ^ (kind == GateKind::Not));
-        }
-        match (netlist.driver(net), self.rests.iter().find(|(own, _)| *own == net)) {
-            (Driver::Gate(GateKind::Constant(own)), _) | (_, Some(&(_, own))) => own == value,
-            (Driver::Input | Driver::Flop, None) if !is_observed[net.index()] => {
-                self.rests.push((net, value));
-                true
-            }
-            _ => false,
+    pub(crate) fn label_mut(&mut self, line: Line) -> &mut Label {
+        match line {
+            Line::Stem(net) => &mut self.stems[net],
+            Line::Branch(pin) => &mut self.branches[pin],
         }
     }
 }

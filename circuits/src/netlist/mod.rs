@@ -1,10 +1,15 @@
 //! The netlist as its file describes it: named nets, each with one driver.
 //!
-//! A gate or a flop goes by the net that it drives. Flops are cut as full scan, so the logic has no
-//! loop: a flop's output is an input of the circuit, and its data pin is an output.
+//! A gate or a flop goes by the net that it drives. A flop's or a latch's output is a pattern column,
+//! and its state after a capture is a response column. A netlist of cells also has its [`Storage`] with
+//! clocks and resets, three-state drivers, black boxes and loops. It knows nothing of tests.
 
 mod builder;
+mod fixture;
 mod mapping;
+mod order;
+mod storage;
+mod trees;
 
 use std::ops::Range;
 
@@ -13,8 +18,11 @@ use rustc_hash::FxHashMap;
 pub(crate) use crate::cells::{GateKind, Table, TableId};
 use crate::id::id;
 pub(crate) use builder::{Builder, Name};
+pub(crate) use fixture::{Cut, Fixture, Holder, Path, Port, Terminal};
 pub use mapping::Omissions;
-pub(crate) use mapping::{Label, Mapping, cone};
+pub(crate) use mapping::{BlackBox, Inout, Label, Line, Mapping};
+pub(crate) use order::NetSet;
+pub(crate) use storage::{Control, Storage, Timing};
 
 id!(
     /// A net of a [`Netlist`].
@@ -28,9 +36,17 @@ id!(
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {
     Input,
+    /// A flop or a latch. Its pin is its data.
     Flop,
+    /// What is no column, but the model sets: a clock gate's latch, or whether the tester drives an inout.
+    Hidden,
     Gate(GateKind),
-    /// Nothing drives the net. In a finished netlist, no output depends on it.
+    /// One driver of a bus. Its pins are its data, and whether it is on.
+    ThreeState,
+    /// Its pins are its drivers. Those that are not three-state are always on.
+    Bus,
+    /// A black box's output.
+    Unknown,
     None,
 }
 
@@ -46,7 +62,8 @@ struct Net {
 pub(crate) struct Pin {
     /// The net that is read.
     pub(crate) net: NetId,
-    /// The gate or flop that reads it; none for an output of the circuit.
+    /// The gate or flop that reads it; none for an output of the circuit, a control of storage, or a
+    /// black box's input.
     pub(crate) owner: Option<NetId>,
 }
 
@@ -62,8 +79,9 @@ pub struct Netlist {
     /// The response columns: distinct outputs, then flop data pins.
     outputs: Vec<PinId>,
     flop_count: usize,
-    /// All nets, each after those that its gate reads.
+    /// All nets, each after those that its gate reads, but for those that it reads at `feedback` pins.
     order: Vec<NetId>,
+    feedback: Vec<PinId>,
     /// How the nets and pins stand for cells, if the netlist is made of those.
     pub(crate) mapping: Option<Box<Mapping>>,
 }
@@ -93,10 +111,29 @@ impl Netlist {
     /// The pattern columns that drive only asynchronous sets and resets, or power pins, each with the
     /// value that the fault model takes it to have.
     pub fn idle_inputs(&self) -> impl Iterator<Item = (usize, bool)> {
-        let rests = self.mapping.iter().flat_map(|mapping| &mapping.rests);
-        rests.filter_map(|&(net, value)| {
-            Some((self.inputs.iter().position(|&own| own == net)?, value))
-        })
+        let rests = self.mapping.iter().flat_map(|own| own.supplies.iter().chain(&own.rests));
+        rests.filter_map(|&(net, value)| Some((self.column_of(net)?, value)))
+    }
+
+    /// How many of the [`flop_count`](Self::flop_count) are latches.
+    pub fn latch_count(&self) -> usize {
+        let has_column = |own: &&Storage| self.driver(own.net) == Driver::Flop;
+        self.storage().iter().filter(has_column).filter(|own| own.is_latch()).count()
+    }
+
+    /// The pattern column that `net` is.
+    pub(crate) fn column_of(&self, net: NetId) -> Option<usize> {
+        self.inputs.iter().position(|&own| own == net)
+    }
+
+    /// The flops and latches of a netlist of cells.
+    pub(crate) fn storage(&self) -> &[Storage] {
+        self.mapping.as_ref().map_or(&[], |mapping| &mapping.storage)
+    }
+
+    /// Pins that cut every loop: each reads a net that is not before its gate in the order.
+    pub(crate) fn feedback(&self) -> &[PinId] {
+        &self.feedback
     }
 
     /// What the fault model leaves out, if the netlist is made of cells.
@@ -122,8 +159,17 @@ impl Netlist {
 
     /// The nets that the gate of `net` reads, pin by pin. An input or a flop has none.
     pub fn operands(&self, net: NetId) -> impl Iterator<Item = NetId> + Clone {
-        let pins = self.pins_of(net).filter(move |_| self.driver(net) != Driver::Flop);
-        pins.map(|pin| self.pins[pin].net)
+        self.operand_pins(net).iter().map(|pin| pin.net)
+    }
+
+    #[inline]
+    fn operand_pins(&self, net: NetId) -> &[Pin] {
+        let Net { driver, pins, .. } = &self.nets[net];
+        if *driver == Driver::Flop {
+            &[]
+        } else {
+            &self.pins[pins.start as usize..pins.end as usize]
+        }
     }
 
     /// What drives `net`, in a word such as `NAND`.
@@ -132,6 +178,10 @@ impl Netlist {
             Driver::Input => "INPUT",
             Driver::Flop => "DFF",
             Driver::None => "NONE",
+            Driver::Hidden => "STATE",
+            Driver::ThreeState => "TBUF",
+            Driver::Bus => "BUS",
+            Driver::Unknown => "UNKNOWN",
             Driver::Gate(GateKind::And) => "AND",
             Driver::Gate(GateKind::Nand) => "NAND",
             Driver::Gate(GateKind::Or) => "OR",

@@ -21,7 +21,9 @@ impl Netlist {
             parser.statement()?;
         }
         parser.builder.drive_by_name(|name| constant(name).map(Driver::Gate));
-        parser.builder.finish("declare it as an input, or give it a gate")
+        parser.builder.close()?;
+        parser.builder.refuse_unknowns()?;
+        Ok(parser.builder.into_netlist())
     }
 }
 

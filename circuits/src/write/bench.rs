@@ -12,6 +12,9 @@ impl Netlist {
     ///
     /// Other functions are taken apart into AND, OR and NOT, and wide XORs into pairs, so the faults
     /// of the result are not those of the source. A character that .bench cannot hold becomes `_`.
+    ///
+    /// The format has no clocks, resets or X. So every flop and latch takes its data, and an unknown
+    /// value, a floating net and the way back in a loop are 0.
     pub fn write_bench(&self, cut_flops: bool, out: &mut dyn Write) -> io::Result<()> {
         let mut writer =
             Writer { out, taken: self.nets().map(|net| self.name(net).to_owned()).collect() };
@@ -40,11 +43,22 @@ impl Netlist {
             let (name, kind) = seen.get(place).map_or((&names[flop], "DFF"), |name| (name, "BUFF"));
             writer.gate(name, kind, &[&names[data]])?;
         }
+        let feedback: FxHashSet<_> = self.feedback().iter().copied().collect();
+        let open = if feedback.is_empty() { String::new() } else { writer.fresh("open") };
+        if !feedback.is_empty() {
+            writer.constant(&open, false)?;
+        }
         for &net in self.order() {
-            let operands: Vec<&str> = self.operands(net).map(|operand| &*names[operand]).collect();
+            let name =
+                |(pin, net): (_, NetId)| if feedback.contains(&pin) { &*open } else { &names[net] };
+            let operands: Vec<&str> = self.pins_of(net).zip(self.operands(net)).map(name).collect();
             match self.driver(net) {
                 Driver::Input | Driver::Flop => {}
-                Driver::None => writer.constant(&names[net], false)?,
+                Driver::None | Driver::Unknown | Driver::Hidden => {
+                    writer.constant(&names[net], false)?
+                }
+                Driver::ThreeState => writer.plain(&names[net], GateKind::And, "AND", &operands)?,
+                Driver::Bus => writer.plain(&names[net], GateKind::Or, "OR", &operands)?,
                 Driver::Gate(GateKind::Constant(value)) => writer.constant(&names[net], value)?,
                 Driver::Gate(GateKind::Table(table)) => writer.table(
                     &names[net],

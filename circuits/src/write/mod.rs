@@ -4,4 +4,3 @@ mod bench;
 mod testbench;
 
 pub use testbench::Testbench;
-pub(crate) use testbench::{Fixture, Port, identifier, is_high_supply, is_supply};

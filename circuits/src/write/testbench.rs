@@ -5,20 +5,8 @@
 
 use std::io::{self, Write};
 
-use crate::cells::{Cell, Direction, State};
-use crate::netlist::{NetId, Netlist};
+use crate::netlist::{Fixture, Netlist};
 use crate::patterns::Patterns;
-
-const HIGH_SUPPLIES: [&str; 8] = ["VDD", "VCC", "VPWR", "VPB", "VNW", "KAPWR", "LOWLVPWR", "VDDIO"];
-const LOW_SUPPLIES: [&str; 6] = ["VSS", "GND", "VGND", "VNB", "VPW", "VSSIO"];
-
-pub(crate) fn is_supply(pin: &str) -> bool {
-    HIGH_SUPPLIES.iter().chain(&LOW_SUPPLIES).any(|name| name.eq_ignore_ascii_case(pin))
-}
-
-pub(crate) fn is_high_supply(name: &str) -> bool {
-    HIGH_SUPPLIES.iter().any(|high| name.to_ascii_uppercase().starts_with(high))
-}
 
 /// A name in Verilog. One of small letters and digits alone might be a keyword, so it is escaped too.
 pub(crate) fn identifier(name: &str) -> String {
@@ -26,43 +14,6 @@ pub(crate) fn identifier(name: &str) -> String {
         && name.chars().all(|sign| sign.is_ascii_alphanumeric() || sign == '_')
         && name.contains(|sign: char| sign.is_ascii_uppercase() || sign == '_');
     if is_plain { name.to_owned() } else { format!("\\{name} ") }
-}
-
-pub(crate) struct Port {
-    pub(crate) name: String,
-    pub(crate) direction: Direction,
-    /// From its left end.
-    pub(crate) columns: Vec<usize>,
-}
-
-/// Where a testbench reaches into the design.
-#[derive(Default)]
-pub(crate) struct Fixture {
-    pub(crate) is_verilog: bool,
-    pub(crate) top: String,
-    pub(crate) ports: Vec<Port>,
-    /// The inputs that feed power pins.
-    pub(crate) supplies: Vec<(NetId, bool)>,
-    /// The output pins of cut cells, each with its pattern columns from its left end.
-    pub(crate) forced: Vec<(String, Vec<Option<usize>>)>,
-    /// Their input bits, in the order of the response columns.
-    pub(crate) probes: Vec<String>,
-    /// For each flop: its output pins with their values, and its next state.
-    flops: Vec<(Vec<(String, String)>, String)>,
-}
-
-impl Fixture {
-    pub(crate) fn add_flop(&mut self, path: &str, cell: &Cell, flop: &State) {
-        let state = format!("state[{}]", self.flops.len());
-        let variable = |name: &str| match flop.names.iter().position(|own| own == name) {
-            Some(0) => state.clone(),
-            Some(_) => format!("(~{state})"),
-            None => format!("dut.{path}.{}", identifier(name)),
-        };
-        let outputs =
-            cell.outputs.iter().map(|own| (variable(&own.pin), own.function.verilog(&variable)));
-        self.flops.push((outputs.collect(), flop.data.verilog(&variable)));
-    }
 }
 
 /// The means to write a testbench, from [`Netlist::testbench`].
@@ -167,66 +118,7 @@ endmodule"#
     }
 
     /// Returns the pins to force.
-    fn write_wiring(&self, out: &mut dyn Write) -> io::Result<Vec<&str>> {
-        let Fixture { top, ports, forced, probes, flops, .. } = self.fixture;
-        let first_flop = self.netlist.inputs().len() - flops.len();
-        let outputs = self.netlist.outputs().len();
-        writeln!(out, "  supply1 high;\n  supply0 low;\n\n  {} dut (", identifier(top))?;
-        for (place, Port { name, direction, columns }) in ports.iter().enumerate() {
-            let bits = |word| {
-                format!(
-                    "{{{}}}",
-                    columns
-                        .iter()
-                        .map(|column| format!("{word}[{column}]"))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
-            };
-            let signal = match direction {
-                Direction::Input => bits("pattern"),
-                Direction::Output => bits("response"),
-                _ if columns.len() > 1 => String::new(),
-                _ => if is_high_supply(name) { "high" } else { "low" }.to_owned(),
-            };
-            writeln!(
-                out,
-                "    .{}({signal}){}",
-                identifier(name),
-                if place + 1 < ports.len() { "," } else { "" }
-            )?;
-        }
-        writeln!(out, "  );\n")?;
-        if !flops.is_empty() {
-            writeln!(
-                out,
-                "  wire [0:{}] state = pattern[{first_flop}:{}];",
-                flops.len() - 1,
-                first_flop + flops.len() - 1
-            )?;
-        }
-        let mut pins = Vec::new();
-        for (pin, columns) in forced {
-            let bits = columns
-                .iter()
-                .map(|column| column.map_or("1'bx".into(), |at| format!("pattern[{at}]")));
-            writeln!(
-                out,
-                "  wire [{}:0] forced_{} = {{{}}};",
-                columns.len() - 1,
-                pins.len(),
-                bits.collect::<Vec<_>>().join(", ")
-            )?;
-            pins.push(&**pin);
-        }
-        for (pin, value) in flops.iter().flat_map(|(outputs, _)| outputs) {
-            writeln!(out, "  wire forced_{} = {value};", pins.len())?;
-            pins.push(pin);
-        }
-        let seen = probes.iter().chain(flops.iter().map(|(_, next)| next));
-        for (column, value) in (outputs - probes.len() - flops.len()..).zip(seen) {
-            writeln!(out, "  assign response[{column}] = {value};")?;
-        }
-        Ok(pins)
+    fn write_wiring(&self, _: &mut dyn Write) -> io::Result<Vec<&str>> {
+        Err(io::ErrorKind::Unsupported.into())
     }
 }

@@ -1,40 +1,49 @@
-//! From a flat design to a netlist: its ports, its nets, and then each [instance](instance).
+//! From a flat design to a netlist: its [ports](port), then each [instance](instance), and last the
+//! nets that have [several drivers](bus) or [none](unknown).
 //!
 //! The columns are the ports in the order of the module's header, each vector by rising index; then
-//! the pins of cut cells; then the flops.
+//! the pins of cut cells; then the flops and latches.
 
+mod bus;
 mod cell;
-mod cut;
 mod instance;
+mod opaque;
+mod port;
 mod primitive;
+mod supply;
+mod unknown;
+
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
 use super::flatten::Flat;
-use super::{Bit, Direction, ReadOptions};
-use crate::diagnostic::{Diagnostic, quote, span_of};
-use crate::netlist::{Builder, Driver, GateKind, Label, Mapping, Name, NetId, Netlist, cone};
-use crate::write::{Port, is_high_supply};
+use super::{Bit, ReadOptions};
+use crate::diagnostic::{Diagnostic, span_of};
+use crate::netlist::{Builder, Driver, GateKind, Label, Mapping, Name, NetId, Netlist, PinId};
+use bus::Source;
+use port::{Column, Rank};
 
 /// A net that is read, and the name of the pin that reads it.
-pub(super) type Operand = (NetId, Label);
+type Operand = (NetId, Label);
 
-pub(super) struct Elaborator<'f, 'a> {
+struct Elaborator<'f, 'a> {
     text: &'a str,
-    pub(super) flat: &'f Flat<'f, 'a>,
-    pub(super) options: &'f ReadOptions,
-    pub(super) builder: Builder<'a>,
-    pub(super) mapping: Mapping,
+    flat: &'f Flat<'f, 'a>,
+    options: &'f ReadOptions,
+    builder: Builder<'a>,
+    mapping: Mapping,
     /// By the flat design's bit.
     nets: Vec<Option<NetId>>,
     names: FxHashSet<String>,
-    /// The labels of the response columns that are not flops'.
-    outputs: Vec<Label>,
+    /// The columns that are not storage.
+    inputs: Vec<Column>,
+    outputs: Vec<Column>,
     is_output: FxHashSet<NetId>,
-    /// The nets at clock, set, reset and power pins.
-    pub(super) controls: Vec<NetId>,
-    /// The nets at sets and resets, each with its idle value if it has one, and its instance.
-    pub(super) resets: Vec<(NetId, Option<bool>, Name<'a>)>,
+    /// The drivers that share their net, or may.
+    sources: BTreeMap<NetId, Vec<(Source, Name<'a>)>>,
+    /// The level of each net at a power pin.
+    supplies: BTreeMap<NetId, bool>,
 }
 
 pub(super) fn netlist<'f, 'a>(
@@ -42,34 +51,43 @@ pub(super) fn netlist<'f, 'a>(
     flat: &'f Flat<'f, 'a>,
     options: &'f ReadOptions,
 ) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
-    let (mapping, names, outputs, is_output, controls, resets) = Default::default();
-    let builder = Builder::new(text);
-    let nets = vec![None; flat.bit_count()];
     let mut elaborator = Elaborator {
         text,
         flat,
         options,
-        builder,
-        mapping,
-        nets,
-        names,
-        outputs,
-        is_output,
-        controls,
-        resets,
+        builder: Builder::new(text),
+        mapping: Mapping::default(),
+        nets: vec![None; flat.bit_count()],
+        names: FxHashSet::default(),
+        inputs: Vec::new(),
+        outputs: Vec::new(),
+        is_output: FxHashSet::default(),
+        sources: BTreeMap::new(),
+        supplies: BTreeMap::new(),
     };
     let inouts = elaborator.add_ports()?;
-    elaborator.add_instances()?;
-    elaborator.finish(inouts)
+    elaborator.add_instances(&inouts)?;
+    elaborator.add_supplies(&inouts)?;
+    elaborator.add_inouts(&inouts)?;
+    elaborator.add_buses()?;
+    elaborator.finish()
 }
 
 impl<'a> Elaborator<'_, 'a> {
-    pub(super) fn error(&self, place: Name<'a>, message: String) -> Diagnostic {
+    fn error(&self, place: Name<'a>, message: String) -> Diagnostic {
         Diagnostic::new(span_of(place.text, self.text), message)
     }
 
+    fn driver(&self, net: NetId) -> Driver {
+        self.builder.netlist().driver(net)
+    }
+
+    fn name(&self, net: NetId) -> &str {
+        self.builder.netlist().name(net)
+    }
+
     /// A new net. An escaped scalar and a vector's bit can have one name, so the second gets a mark.
-    pub(super) fn new_net(&mut self, mut name: String, place: Name<'a>) -> NetId {
+    fn new_net(&mut self, mut name: String, place: Name<'a>) -> NetId {
         while self.names.contains(&name) {
             name += &format!("${}", self.names.len());
         }
@@ -80,7 +98,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     /// The net of a scope's bit, if it is connected to one.
-    pub(super) fn net(
+    fn net(
         &mut self,
         scope: usize,
         bit: Bit,
@@ -88,26 +106,19 @@ impl<'a> Elaborator<'_, 'a> {
     ) -> Result<Option<NetId>, Diagnostic> {
         let Some(flat) = self.flat.net(scope, bit) else { return Ok(None) };
         if self.nets[flat].is_none() {
-            let net = match self.flat.net_name(flat) {
+            self.nets[flat] = Some(match self.flat.net_name(flat) {
                 Some((name, signal)) => self.new_net(name, signal.name),
                 None => {
-                    let net = self.new_net(["$zero", "$one"][flat].to_owned(), place);
-                    self.drive(
-                        net,
-                        None,
-                        place,
-                        Driver::Gate(GateKind::Constant(flat == 1)),
-                        Vec::new(),
-                    )?
+                    let name = ["$zero", "$one"][flat].to_owned();
+                    self.inner_gate(name, place, GateKind::Constant(flat == 1), Vec::new())?
                 }
-            };
-            self.nets[flat] = Some(net);
+            });
         }
         Ok(self.nets[flat])
     }
 
     /// Gives `net` its driver, whose output pin is called `label`.
-    pub(super) fn drive(
+    fn drive(
         &mut self,
         net: NetId,
         label: Label,
@@ -123,7 +134,7 @@ impl<'a> Elaborator<'_, 'a> {
     }
 
     /// A gate inside a cell. Its output has no faults.
-    pub(super) fn inner_gate(
+    fn inner_gate(
         &mut self,
         name: String,
         place: Name<'a>,
@@ -134,119 +145,26 @@ impl<'a> Elaborator<'_, 'a> {
         self.drive(net, None, place, Driver::Gate(kind), operands)
     }
 
-    /// Makes a response column. It goes by its own name, even where the net has another.
-    pub(super) fn observe(
-        &mut self,
-        mut net: NetId,
-        name: String,
-        place: Name<'a>,
-    ) -> Result<(), Diagnostic> {
-        if self.builder.netlist().name(net) != name || !self.is_output.insert(net) {
-            net = self.inner_gate(name, place, GateKind::Buf, vec![(net, None)])?;
-        }
-        self.builder.output(net);
-        // In BLIF, an input and an output can have one name.
-        let netlist = self.builder.netlist();
-        let suffix = if netlist.driver(net) == Driver::Input { "_PO" } else { "" };
-        self.outputs.push(Some(format!("{}{suffix}", netlist.name(net)).into()));
-        Ok(())
+    /// A pin that reads a net, and is neither a gate's nor a column.
+    fn sink(&mut self, (net, label): Operand) -> PinId {
+        self.mapping.branches.push(label);
+        self.builder.sink(net)
     }
 
-    /// Returns the nets of the inouts.
-    fn add_ports(&mut self) -> Result<Vec<(NetId, Name<'a>)>, Diagnostic> {
-        let top = self.flat.scopes[0].module;
-        let mut inouts = Vec::new();
-        let mut outputs = Vec::new();
-        self.mapping.fixture.top = top.name.text.to_owned();
-        for port in top.ports() {
-            let direction = port.direction.unwrap_or(Direction::Inout);
-            let place = port.name;
-            let first = if direction == Direction::Input {
-                self.builder.netlist().inputs().len()
-            } else {
-                outputs.len()
-            };
-            let mut columns: Vec<usize> = (first..).take(port.bits().len()).collect();
-            if port.rising().first() == Some(&port.first) {
-                columns.reverse();
-            }
-            self.mapping.fixture.ports.push(Port {
-                name: place.text.to_owned(),
-                direction,
-                columns,
-            });
-            for bit in port.rising() {
-                let Some(net) = self.net(0, Bit::Wire(bit), place)? else { continue };
-                match direction {
-                    Direction::Input => {
-                        _ = self.drive(
-                            net,
-                            Some(self.builder.netlist().name(net).into()),
-                            place,
-                            Driver::Input,
-                            Vec::new(),
-                        )?
-                    }
-                    Direction::Output => outputs.push((net, port.bit_name(bit), place)),
-                    _ => inouts.push((net, place)),
-                }
-            }
+    fn finish(mut self) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
+        self.inputs.sort_by_key(|column| column.rank);
+        self.outputs.sort_by_key(|column| column.rank);
+        self.builder.order_inputs(self.inputs.iter().map(|column| column.net).collect());
+        for Column { net, label, .. } in self.outputs {
+            self.builder.output(net);
+            self.mapping.branches.push(label);
         }
-        outputs.into_iter().try_for_each(|(net, name, place)| self.observe(net, name, place))?;
-        Ok(inouts)
-    }
 
-    /// Notes the net at a power pin.
-    pub(super) fn supply(&mut self, net: NetId, pin: &str) {
-        if self.builder.netlist().driver(net) == Driver::Input
-            && self.mapping.fixture.supplies.iter().all(|(own, _)| *own != net)
-        {
-            self.mapping.fixture.supplies.push((net, is_high_supply(pin)));
-            self.controls.push(net);
-        }
-    }
-
-    fn finish(
-        mut self,
-        inouts: Vec<(NetId, Name<'a>)>,
-    ) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
-        let netlist = self.builder.netlist();
-        let read: FxHashSet<NetId> =
-            netlist.pins().filter(|_| !inouts.is_empty()).map(|pin| netlist.pin(pin).net).collect();
-        let is_signal = |net: &NetId| {
-            read.contains(net)
-                || self.controls.contains(net)
-                || netlist.driver(*net) != Driver::None
-        };
-        if let Some(&(_, port)) = inouts.iter().find(|(net, _)| is_signal(net)) {
-            let error = self.error(port, format!("the port {} is an inout", quote(port.text)));
-            return Err(error.help(
-                "split it into an input and an output, or test the core inside the pads with --top",
-            ));
-        }
-        self.mapping.branches.append(&mut self.outputs);
-        let (mut netlist, mut warnings) = self.builder.finish("connect it; an `x` drives nothing, and Yosys's `setundef -zero -undriven` ties such nets off")?;
-        let mut mapping = self.mapping;
-        let is_observed = cone(&netlist, netlist.outputs());
-        mapping.leave_out(&netlist, self.controls, &is_observed);
-        for (net, value) in mapping.fixture.supplies.clone() {
-            mapping.rest(&netlist, net, value, &is_observed);
-        }
-        self.resets.retain(|&(net, idle, _)| {
-            !idle.is_some_and(|idle| mapping.rest(&netlist, net, idle, &is_observed))
-        });
-        if let Some(&(net, _, place)) = self.resets.first() {
-            let message = format!(
-                "{} set or reset pins are driven by logic, here by {}; the tests take them to be idle",
-                self.resets.len(),
-                quote(netlist.name(net))
-            );
-            warnings
-                .push(Diagnostic::new(span_of(place.text, self.text), message).help(
-                    "if an input or a flop keeps them idle in test mode, fix it with --hold",
-                ));
-        }
-        netlist.mapping = Some(Box::new(mapping));
+        self.builder.close()?;
+        unknown::warn(&mut self.builder, &self.mapping);
+        let (mut netlist, warnings) = self.builder.into_netlist();
+        netlist.mapping = Some(Box::new(self.mapping));
+        netlist.find_trees(&[], &[]);
         Ok((netlist, warnings))
     }
 }

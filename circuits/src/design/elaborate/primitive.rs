@@ -24,9 +24,9 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             Kind::Cover(ref rows, value) => {
                 Driver::Gate(self.cover(leaf, rows, value, &mut operands)?)
             }
-            Kind::Flop | Kind::Named(_) | Kind::Cell(_) | Kind::Variable(_) | Kind::Link => {
+            _ => {
                 self.mapping.omissions.faults += 2 * (operands.len() - 1);
-                self.controls.extend(operands.drain(1..).map(|(clock, _)| clock));
+                operands.truncate(1);
                 Driver::Flop
             }
         };

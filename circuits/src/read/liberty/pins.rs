@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::syntax::Group;
+use crate::cells::supply;
 use crate::cells::{Cell, Direction, Flaw};
 use crate::diagnostic::quote;
-use crate::write::is_supply;
 
 /// The `type` groups of a library or a cell.
 pub(super) struct Types<'g>(FxHashMap<&'g str, &'g Group<'g>>);
@@ -76,7 +76,9 @@ impl<'g> Pin<'g> {
             Some("output") => Some(Direction::Output),
             Some("internal") => None,
             _ if self.only_holds() => Some(Direction::Input),
-            _ if self.function().is_none() && is_supply(&self.name) => Some(Direction::Power(None)),
+            _ if self.function().is_none() && supply::level(&self.name).is_some() => {
+                Some(Direction::Power(None))
+            }
             _ => Some(Direction::Inout),
         }
     }
