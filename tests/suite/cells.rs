@@ -225,11 +225,11 @@ fn blif_is_read() {
             .fold(0, |number, bit| 2 * number + bit)
     });
     for (line, cause) in [
-        (".exdc", "not supported"),
+        (".search x", "not supported"),
         (".gate K1 A=", "`PIN=NET`"),
         ("11 1", "a row of 1"),
         ("0 0", "same value"),
-        (".latch a q ah a", "is a latch"),
+        (".latch a q as a", "`re`, `fe`, `ah` or `al`"),
     ] {
         sandbox.write("t.blif", format!(".inputs a\n.outputs y\n.names a y\n1 1\n{line}\n"));
         sandbox.run("atpg t.blif", 2).says(&["t.blif:5:", cause]);

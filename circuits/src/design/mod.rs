@@ -76,15 +76,13 @@ impl Signal<'_> {
     }
 }
 
-/// What an instance is. The first connection of a gate, a cover or a flop is its output.
+/// What an instance is. The first connection of a gate or a cover is its output.
 pub(crate) enum Kind<'a> {
     /// A cell or a module.
     Named(&'a str),
     Gate(GateKind),
     /// Rows of `0`, `1` and `-`, and the output where one matches.
     Cover(Vec<&'a [u8]>, bool),
-    /// With its data, and perhaps its clock.
-    Flop,
     /// A cell that no library has: a three-state primitive, a user-defined primitive or a BLIF latch.
     Cell(Arc<Cell>),
     /// A cell with one state, which a Verilog `always` block keeps in the variable at its first pin.

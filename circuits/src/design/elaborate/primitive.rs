@@ -1,4 +1,4 @@
-//! The gates of an instance that needs no library: a gate primitive, a cover or a plain flop.
+//! The gates of an instance that needs no library: a gate primitive or a cover.
 
 use std::borrow::Cow;
 
@@ -19,19 +19,13 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             operands.push((self.terminal(leaf, &pin, &connection.bits)?, leaf.label(&pin)));
         }
         let (output, label) = operands.remove(0);
-        let driver = match leaf.instance.kind {
-            Kind::Gate(kind) => Driver::Gate(kind),
-            Kind::Cover(ref rows, value) => {
-                Driver::Gate(self.cover(leaf, rows, value, &mut operands)?)
-            }
-            _ => {
-                self.mapping.omissions.faults += 2 * (operands.len() - 1);
-                operands.truncate(1);
-                Driver::Flop
-            }
+        let kind = match leaf.instance.kind {
+            Kind::Gate(kind) => kind,
+            Kind::Cover(ref rows, value) => self.cover(leaf, rows, value, &mut operands)?,
+            _ => unreachable!("only gates and covers are primitives"),
         };
-        self.mapping.gates += usize::from(driver != Driver::Flop);
-        self.drive(output, label, leaf.place, driver, operands).map(drop)
+        self.mapping.gates += 1;
+        self.drive(output, label, leaf.place, Driver::Gate(kind), operands).map(drop)
     }
 
     /// A cover that is too wide for a table becomes an OR, and `operands` become its products.

@@ -1,13 +1,18 @@
-//! Berkeley's logic interchange format: models of covers, flops, cells and other models.
+//! Berkeley's logic interchange format: models of covers, storage, cells and other models.
+
+mod latch;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::design::{self, Bit, Connection, Direction, Instance, Kind, Module, ReadOptions};
 use crate::diagnostic::{Diagnostic, quote, span_of};
 use crate::netlist::{Name, Netlist};
+use latch::Latches;
 
 /// They describe timing, area or names, and not the logic.
-const WITHOUT_EFFECT: [&str; 18] = [
+const WITHOUT_EFFECT: [&str; 16] = [
     ".attr",
     ".param",
     ".area",
@@ -24,8 +29,6 @@ const WITHOUT_EFFECT: [&str; 18] = [
     ".default_output_load",
     ".max_input_load",
     ".default_max_input_load",
-    ".blackbox",
-    ".clock",
 ];
 
 /// Yosys defines these in every model, used or not; or else in none.
@@ -36,7 +39,8 @@ fn is_blank(sign: char) -> bool {
 }
 
 impl Netlist {
-    /// Reads BLIF, and returns it flattened, with any warnings. The top model is the first.
+    /// Reads BLIF, and returns it flattened, with any warnings. The top model is the first that
+    /// is no black box.
     pub fn from_blif(
         text: &str,
         options: &ReadOptions,
@@ -47,6 +51,11 @@ impl Netlist {
             module: Module::new(Name { text: &text[..0], line: 1 }),
             signals: FxHashMap::default(),
             is_after_constant: false,
+            section: Section::Logic,
+            first: None,
+            latches: Latches::new(),
+            clocks: vec![Vec::new()],
+            warnings: Vec::new(),
         };
         let mut words = Vec::new();
         for (line, raw) in (1..).zip(text.lines().chain([&text[text.len()..]])) {
@@ -63,13 +72,23 @@ impl Netlist {
             }
         }
         reader.start(Name { text: &text[..0], line: 1 });
-        design::build(
-            text,
-            &reader.done,
-            options.top.as_deref().or(reader.done.first().map(|first| first.name.text)),
-            options,
-        )
+        let Reader { mut done, first, latches, clocks, mut warnings, .. } = reader;
+        warnings.extend(latches.add_clocks(text, &mut done, &clocks, &options.library));
+
+        let top = options.top.as_deref().or(first).or(done.first().map(|first| first.name.text));
+        let (netlist, more) = design::build(text, &done, top, options)?;
+        warnings.extend(more);
+        Ok((netlist, warnings))
     }
+}
+
+/// The part of a model that is being read.
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Logic,
+    BlackBox,
+    /// After `.exdc`: a second network, which says where the outputs do not matter.
+    DontCares,
 }
 
 struct Reader<'a> {
@@ -79,6 +98,13 @@ struct Reader<'a> {
     signals: FxHashMap<&'a str, usize>,
     /// Whether the last line named one of Yosys's constants.
     is_after_constant: bool,
+    section: Section,
+    /// The first model that is no black box.
+    first: Option<&'a str>,
+    latches: Latches,
+    /// The signals in `.clock`, for each model that is done and for this one.
+    clocks: Vec<Vec<usize>>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Reader<'a> {
@@ -87,8 +113,18 @@ impl<'a> Reader<'a> {
     }
 
     fn start(&mut self, name: Name<'a>) {
-        let last = std::mem::replace(&mut self.module, Module::new(name));
-        self.done.extend((!last.signals.is_empty()).then_some(last));
+        let mut last = std::mem::replace(&mut self.module, Module::new(name));
+        let section = std::mem::replace(&mut self.section, Section::Logic);
+        if section == Section::BlackBox {
+            last.instances.clear();
+            last.joins.clear();
+        } else if !last.signals.is_empty() {
+            self.first.get_or_insert(last.name.text);
+        }
+        if !last.signals.is_empty() {
+            self.done.push(last);
+            self.clocks.push(Vec::new());
+        }
         self.signals.clear();
     }
 
@@ -129,10 +165,47 @@ impl<'a> Reader<'a> {
         self.module.ports.push(place);
     }
 
+    /// `more` is a type and a clock, an initial value, both or neither.
+    fn add_latch(
+        &mut self,
+        data: Name<'a>,
+        output: Name<'a>,
+        more: &[Name<'a>],
+    ) -> Result<(), Diagnostic> {
+        let mut cell = &self.latches.unclocked;
+        let mut pins = vec![(Some("Q"), output), (Some("D"), data)];
+        if let [kind, clock, ..] = *more {
+            let typed = self.latches.of_type(kind.text).ok_or_else(|| {
+                let found = quote(kind.text);
+                self.error(
+                    kind,
+                    format!("expected the type `re`, `fe`, `ah` or `al`, found {found}"),
+                )
+            })?;
+            if clock.text != "NIL" {
+                cell = typed;
+                pins.push((Some("C"), clock));
+            }
+        }
+        self.add(output, Kind::Cell(Arc::clone(cell)), pins);
+        Ok(())
+    }
+
     fn read_line(&mut self, first: Name<'a>, rest: &[Name<'a>]) -> Result<(), Diagnostic> {
         match (&*first.text.to_ascii_lowercase(), rest) {
             (".model", _) => self.start(rest.first().copied().unwrap_or(first)),
             (".end", _) => self.start(first),
+            _ if self.section == Section::DontCares => {}
+            (".exdc", []) => {
+                self.section = Section::DontCares;
+                let warning = self.error(first, "the external don't-cares are passed over");
+                self.warnings.push(warning.help("tests are made for the logic as it is written"));
+            }
+            (".blackbox", _) => self.section = Section::BlackBox,
+            (".clock", _) => {
+                let signals: Vec<usize> = rest.iter().map(|&name| self.signal(name)).collect();
+                self.clocks[self.done.len()].extend(signals);
+            }
             (".inputs", _) => rest.iter().for_each(|&name| self.add_port(name, Direction::Input)),
             (".outputs", _) => rest.iter().for_each(|&name| self.add_port(name, Direction::Output)),
             (".names", &[name]) if CONSTANTS.contains(&name.text) => {
@@ -147,22 +220,7 @@ impl<'a> Reader<'a> {
                 );
             }
             (".latch", &[data, output, ref more @ ..]) if more.len() < 4 => {
-                if let [kind, _, ..] = *more
-                    && !["re", "fe"].contains(&kind.text)
-                {
-                    let error = self
-                        .error(kind, format!("{} is a latch, and not a flop", quote(output.text)));
-                    return Err(error.help("only the types `re` and `fe` are flops; map it to a cell, and give that to --cut"));
-                }
-                let clock = more
-                    .get(1)
-                    .filter(|clock| clock.text != "NIL")
-                    .map(|&clock| (Some("C"), clock));
-                self.add(
-                    output,
-                    Kind::Flop,
-                    [(Some("Q"), output), (Some("D"), data)].into_iter().chain(clock),
-                );
+                self.add_latch(data, output, more)?;
             }
             (".subckt" | ".gate", &[kind, ref pins @ ..]) => {
                 let split = |&word: &Name<'a>| {
@@ -177,7 +235,9 @@ impl<'a> Reader<'a> {
                 self.add(kind, Kind::Named(kind.text), pins);
             }
             (".cname", &[name]) => {
-                self.module.instances.last_mut().into_iter().for_each(|last| last.name = name)
+                if let Some(last) = self.module.instances.last_mut() {
+                    last.name = name;
+                }
             }
             (".conn", &[from, to]) => {
                 let join = (self.signal(to) as u32, Bit::Wire(self.signal(from) as u32));
