@@ -4,12 +4,12 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bit, Instance, Kind, Module, ReadOptions, Signal};
+use super::assignments::Assignment;
+use super::hierarchy::Hierarchy;
+use super::{Bit, Direction, Instance, Kind, Module, ReadOptions, Signal};
 use crate::diagnostic::{Diagnostic, quote, span_of};
+use crate::netlist::{Path, Title};
 
-const DEEPEST: usize = 256;
-/// Signal bits and instances together, once flattened.
-const LARGEST: u64 = 50_000_000;
 /// The constants 0 and 1 are the first two bits.
 const CONSTANTS: u32 = 2;
 
@@ -26,7 +26,7 @@ pub(super) struct Scope<'m, 'a> {
     pub(super) module: &'m Module<'a>,
     /// The scope that it is in, and its instance there.
     parent: Option<(usize, &'m Instance<'a>)>,
-    first_bit: u32,
+    pub(super) first_bit: u32,
 }
 
 pub(super) struct Flat<'m, 'a> {
@@ -35,232 +35,203 @@ pub(super) struct Flat<'m, 'a> {
     /// The instances that are not flattened, each with its scope.
     pub(super) leaves: Vec<(usize, &'m Instance<'a>)>,
     pub(super) modules: FxHashMap<&'a str, &'m Module<'a>>,
+    pub(super) hierarchy: Hierarchy<'m, 'a>,
+    pub(super) warnings: Vec<Diagnostic>,
     /// For each bit, the bit whose name its net takes.
     namers: Vec<u32>,
 }
 
-struct Hierarchy<'m, 'a, 'o> {
-    text: &'a str,
-    modules: FxHashMap<&'a str, &'m Module<'a>>,
-    options: &'o ReadOptions,
-}
-
-impl<'m, 'a> Hierarchy<'m, 'a, '_> {
-    fn error(&self, place: &str, message: String) -> Diagnostic {
-        Diagnostic::new(span_of(place, self.text), message)
-    }
-
-    /// The module to flatten in place of `instance`. A library's cell goes before a module of its
-    /// name, and a module with nothing in it is a black box.
-    fn inside(&self, instance: &Instance<'a>) -> Option<&'m Module<'a>> {
-        let Kind::Named(name) = instance.kind else { return None };
-        let is_leaf = self.options.library.cells.contains_key(name)
-            || self.options.cut.iter().any(|cut| cut == name);
-        let has_content = |module: &&Module<'_>| {
-            module.refusal.is_some() || module.instances.len() + module.joins.len() > 0
-        };
-        self.modules.get(name).copied().filter(|module| !is_leaf && has_content(module))
-    }
-
-    fn top(
-        &self,
-        all: &'m [Module<'a>],
-        wanted: Option<&str>,
-    ) -> Result<&'m Module<'a>, Diagnostic> {
-        let kinds = all.iter().flat_map(|module| &module.instances).map(|instance| &instance.kind);
-        let used: FxHashSet<&str> = kinds
-            .filter_map(|kind| if let Kind::Named(name) = *kind { Some(name) } else { None })
-            .collect();
-        let is_root =
-            |name: &str| !used.contains(name) && !self.options.library.cells.contains_key(name);
-        let roots: Vec<_> = all.iter().filter(|module| is_root(module.name.text)).collect();
-        let first = roots
-            .first()
-            .copied()
-            .or(all.first())
-            .ok_or_else(|| self.error(&self.text[..0], "the netlist has no module".into()))?;
-        let names = || {
-            roots
-                .iter()
-                .take(20)
-                .map(|module| quote(module.name.text))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let stem = self.options.file_stem.as_deref().filter(|&stem| is_root(stem));
-        match wanted.or(stem.filter(|stem| self.modules.contains_key(stem))) {
-            Some(name) => self.modules.get(name).copied().ok_or_else(|| {
-                self.error(first.name.text, format!("there is no module {}", quote(name)))
-                    .help(format!("no other module uses {}", names()))
-            }),
-            // A module that could not be read to its end hides its instances, so its refusal goes first.
-            None if roots.len() > 1 => {
-                Err(roots.iter().find_map(|root| root.refusal.clone()).unwrap_or_else(|| {
-                    self.error(first.name.text, format!("the top module may be any of {}", names()))
-                        .help("name it with --top")
-                }))
-            }
-            None => Ok(first),
-        }
-    }
-
-    /// Checks all that is below `module`, and returns its flat size.
-    fn measure(
-        &self,
-        module: &'m Module<'a>,
-        depth: usize,
-        sizes: &mut FxHashMap<&'a str, u64>,
-    ) -> Result<u64, Diagnostic> {
-        if let Some(&size) = sizes.get(module.name.text) {
-            return Ok(size);
-        }
-        module.refusal.clone().map_or(Ok(()), Err)?;
-        let mut size = u64::from(module.bit_count()) + module.instances.len() as u64;
-        for (instance, inner) in
-            module.instances.iter().filter_map(|instance| Some((instance, self.inside(instance)?)))
-        {
-            let error = |message| Err(self.error(instance.name.text, message));
-            if instance.has_parameters {
-                return error(format!(
-                    "the module {} is given parameters; synthesise the design first",
-                    quote(inner.name.text)
-                ));
-            } else if depth == DEEPEST {
-                return error(format!(
-                    "modules nest more than {DEEPEST} deep; does {} hold itself?",
-                    quote(inner.name.text)
-                ));
-            }
-            size += self.measure(inner, depth + 1, sizes).map_err(|error| match inner.refusal {
-                Some(_) => {
-                    error.related(span_of(instance.name.text, self.text), "in this instance")
-                }
-                None => error,
-            })?;
-            if size > LARGEST {
-                return error(format!(
-                    "the flat design would have more than the limit of {LARGEST} wires and instances"
-                ));
-            }
-        }
-        sizes.insert(module.name.text, size);
-        Ok(size)
-    }
-
-    /// Each bit of `inner`'s ports, and the bit that `instance` connects to it.
-    fn connect(
-        &self,
-        instance: &Instance<'a>,
-        inner: &Module<'a>,
-        mut join: impl FnMut(u32, Bit),
-    ) -> Result<(), Diagnostic> {
-        let error = |message| self.error(instance.name.text, message);
-        let by_name: FxHashMap<&str, &Signal<'a>> =
-            inner.ports().map(|port| (port.name.text, port)).collect();
-        for (place, connection) in instance.connections.iter().enumerate() {
-            let port = connection.pin.map_or_else(
-                || inner.ports.get(place).map(|&at| &inner.signals[at]),
-                |pin| by_name.get(pin).copied(),
-            );
-            let name = || connection.pin.map_or_else(|| format!("number {}", place + 1), quote);
-            let port = port.ok_or_else(|| {
-                error(format!("the module {} has no port {}", quote(inner.name.text), name()))
-            })?;
-            let width = port.bits().len();
-            let given = connection.bits.len();
-            if given != 0
-                && given != width
-                && connection.bits.iter().any(|bit| matches!(bit, Bit::Wire(_)))
-            {
-                return Err(error(format!(
-                    "the port {} has {width} bits, but {given} are connected",
-                    name()
-                )));
-            }
-            let bits =
-                connection.bits.iter().copied().chain(std::iter::repeat(Bit::Constant(false)));
-            port.bits().zip(bits).filter(|_| given > 0).for_each(|(own, bit)| join(own, bit));
-        }
-        Ok(())
-    }
-}
-
-fn global(first_bit: u32, bit: Bit) -> Option<u32> {
-    match bit {
-        Bit::Wire(local) => Some(first_bit + local),
-        Bit::Constant(value) => Some(value.into()),
-        Bit::Unknown => None,
-    }
+/// What is gathered on the way down.
+struct Wiring<'m, 'a> {
+    /// As ports join them.
+    nets: UnionFind<u32>,
+    bit_count: u32,
+    assignments: Vec<Assignment>,
+    /// For each name of the options, whether it has matched.
+    has_matched: Vec<bool>,
+    /// The modules whose warnings are given.
+    seen: FxHashSet<*const Module<'a>>,
+    ports: FxHashMap<*const Module<'a>, FxHashMap<&'a str, &'m Signal<'a>>>,
 }
 
 impl<'m, 'a> Flat<'m, 'a> {
+    /// `links` is the home of the leaves that flattening makes.
     pub(super) fn new(
-        text: &'a str,
-        all: &'m [Module<'a>],
-        top: Option<&str>,
-        options: &ReadOptions,
+        hierarchy: Hierarchy<'m, 'a>,
+        top: &'m Module<'a>,
+        links: &'m mut Vec<(usize, Instance<'a>)>,
     ) -> Result<Self, Diagnostic> {
-        let mut hierarchy = Hierarchy { text, modules: FxHashMap::default(), options };
-        for module in all {
-            if let Some(first) = hierarchy.modules.insert(module.name.text, module) {
-                let error = hierarchy.error(
-                    module.name.text,
-                    format!("the module {} is defined twice", quote(module.name.text)),
-                );
-                return Err(error.related(span_of(first.name.text, text), "the first is here"));
-            }
-        }
-        let top = hierarchy.top(all, top)?;
-        let size = hierarchy.measure(top, 0, &mut FxHashMap::default())?;
-        let mut nets = UnionFind::<u32>::new(size as usize + CONSTANTS as usize);
-        let mut scopes = vec![Scope { module: top, parent: None, first_bit: CONSTANTS }];
-        let mut leaves = Vec::new();
+        top.refusal.clone().map_or(Ok(()), Err)?;
+        let mut wiring = Wiring {
+            nets: UnionFind::new(hierarchy.size(top)? as usize + CONSTANTS as usize),
+            bit_count: CONSTANTS + top.bit_count(),
+            assignments: Vec::new(),
+            has_matched: vec![false; hierarchy.selection.len()],
+            seen: FxHashSet::default(),
+            ports: FxHashMap::default(),
+        };
+        let mut flat = Self {
+            scopes: vec![Scope { module: top, parent: None, first_bit: CONSTANTS }],
+            leaves: Vec::new(),
+            modules: hierarchy.by_name.clone(),
+            hierarchy,
+            warnings: Vec::new(),
+            namers: Vec::new(),
+        };
         let mut next = 0;
-        let mut bits = CONSTANTS + top.bit_count();
-        while let Some(&Scope { module, first_bit, .. }) = scopes.get(next) {
-            let mut join = |own, bit| {
-                global(first_bit, bit).into_iter().for_each(|other| _ = nets.union(own, other))
-            };
-            module.joins.iter().for_each(|&(own, bit)| join(first_bit + own, bit));
-            for instance in &module.instances {
-                let Some(inner) = hierarchy.inside(instance) else {
-                    leaves.push((next, instance));
-                    continue;
-                };
-                hierarchy.connect(instance, inner, |own, bit| join(bits + own, bit))?;
-                scopes.push(Scope {
-                    module: inner,
-                    parent: Some((next, instance)),
-                    first_bit: bits,
-                });
-                bits += inner.bit_count();
-            }
-            if nets.equiv(0, 1) {
-                return Err(hierarchy
-                    .error(module.name.text, "this module ties a net to both 0 and 1".into()));
-            }
+        while next < flat.scopes.len() {
+            flat.open(next, &mut wiring)?;
             next += 1;
         }
-        let namers = namers(&scopes, &nets.into_labeling()[..bits as usize]);
-        Ok(Self { scopes, leaves, modules: hierarchy.modules, namers })
+        if let Some(idle) = wiring.has_matched.iter().position(|has| !has) {
+            return Err(flat.hierarchy.error(top.name, flat.hierarchy.selection.complaint(idle)));
+        }
+
+        *links = flat.assign(wiring.assignments, &mut wiring.nets)?;
+        flat.leaves.extend(links.iter().map(|(scope, link)| (*scope, link)));
+        let roots = wiring.nets.into_labeling();
+        flat.namers = namers(&flat.scopes, &roots[..wiring.bit_count as usize]);
+        Ok(flat)
+    }
+
+    /// Adds what is in a scope: leaves, further scopes and assignments.
+    fn open(&mut self, scope: usize, wiring: &mut Wiring<'m, 'a>) -> Result<(), Diagnostic> {
+        let Scope { module, first_bit, .. } = self.scopes[scope];
+        let is_first_use = wiring.seen.insert(module);
+        let known_warnings = self.warnings.len();
+        for &(one, other) in &module.aliases {
+            wiring.nets.union(first_bit + one, first_bit + other);
+        }
+        let joins = module.joins.iter();
+        wiring.assignments.extend(joins.map(|&(left, right)| Assignment { scope, left, right }));
+
+        for instance in &module.instances {
+            let mut is_treated = false;
+            for place in self.matching(scope, instance) {
+                wiring.has_matched[place] = true;
+                is_treated = true;
+            }
+            let Some(inner) = self.hierarchy.inside(instance).filter(|_| !is_treated) else {
+                self.leaves.push((scope, instance));
+                continue;
+            };
+            if let Some(refusal) = inner.refusal.clone() {
+                let place = span_of(instance.name.text, self.hierarchy.text);
+                return Err(refusal.related(place, "in this instance"));
+            }
+            self.connect(scope, instance, inner, wiring)?;
+            let parent = Some((scope, instance));
+            self.scopes.push(Scope { module: inner, parent, first_bit: wiring.bit_count });
+            wiring.bit_count += inner.bit_count();
+        }
+
+        if is_first_use {
+            self.warnings.extend_from_slice(&module.warnings);
+        } else {
+            self.warnings.truncate(known_warnings);
+        }
+        if wiring.nets.equiv(0, 1) {
+            return Err(self
+                .hierarchy
+                .error(module.name, "this module ties a net to both 0 and 1"));
+        }
+        Ok(())
+    }
+
+    /// Joins the ports of `inner`, whose bits are the next ones, to what `instance` connects. As in an
+    /// assignment, the driving side is cut or extended to the width of the other.
+    fn connect(
+        &mut self,
+        scope: usize,
+        instance: &Instance<'a>,
+        inner: &'m Module<'a>,
+        wiring: &mut Wiring<'m, 'a>,
+    ) -> Result<(), Diagnostic> {
+        let list_ports = || inner.ports().map(|port| (port.name.text, port)).collect();
+        let by_name = wiring.ports.entry(inner).or_insert_with(list_ports);
+        for (place, connection) in instance.connections.iter().enumerate() {
+            let port = match connection.pin {
+                Some(pin) => by_name.get(pin).copied(),
+                None => inner.port(place, None),
+            };
+            let name = || connection.pin.map_or_else(|| format!("number {}", place + 1), quote);
+            let port = port.ok_or_else(|| {
+                let message =
+                    format!("the module {} has no port {}", quote(inner.name.text), name());
+                self.hierarchy.error(instance.name, message)
+            })?;
+            let bits = &connection.bits;
+            let width = port.bits().len();
+            let has_wires = bits.iter().any(|bit| matches!(bit, Bit::Wire(_)));
+            if bits.len() != width && has_wires {
+                let message = format!(
+                    "the port {} has {width} bits, but {} are connected",
+                    name(),
+                    bits.len()
+                );
+                self.warnings.push(self.hierarchy.error(instance.name, message));
+            }
+
+            let is_padded =
+                !bits.is_empty() && (!has_wires || port.direction == Some(Direction::Input));
+            let padding = if is_padded { Bit::Constant(false) } else { Bit::Unknown };
+            for (own, bit) in
+                port.bits().zip(bits.iter().copied().chain(std::iter::repeat(padding)))
+            {
+                if let Some(outer) = self.global(scope, bit) {
+                    wiring.nets.union(wiring.bit_count + own, outer);
+                }
+            }
+            if bits.len() > width && port.direction == Some(Direction::Output) {
+                let right = if port.is_signed { bits[width - 1] } else { Bit::Constant(false) };
+                for &bit in &bits[width..] {
+                    let Bit::Wire(left) = bit else { continue };
+                    wiring.assignments.push(Assignment { scope, left, right });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The names of the options that match an instance of a cell or a module.
+    fn matching<'s>(
+        &'s self,
+        scope: usize,
+        instance: &'s Instance<'a>,
+    ) -> impl Iterator<Item = usize> + 's {
+        let kind = if let Kind::Named(kind) = instance.kind { Some(kind) } else { None };
+        let path = move || Some(self.path(scope, instance.title()));
+        kind.map(|kind| self.hierarchy.selection.matching(kind, path)).into_iter().flatten()
     }
 
     /// What the options make of a leaf.
     pub(super) fn treatment(
         &self,
-        _scope: usize,
+        scope: usize,
         instance: &Instance<'a>,
-        options: &ReadOptions,
+        _options: &ReadOptions,
     ) -> Option<Treatment> {
-        let Kind::Named(kind) = instance.kind else { return None };
-        let is_among = |names: &[String]| names.iter().any(|name| name == kind);
-        (is_among(&options.cut).then_some(Treatment::Cut))
-            .or(is_among(&options.black_boxes).then_some(Treatment::BlackBox))
+        let strongest = self.matching(scope, instance).next();
+        strongest.map(|place| self.hierarchy.selection.treatment(place))
+    }
+
+    /// The module of an instance, with the instance's parameters.
+    pub(super) fn module_of(&self, instance: &Instance<'a>) -> Option<&'m Module<'a>> {
+        self.hierarchy.module_of(instance)
+    }
+
+    /// The place of a scope's `bit` among all bits.
+    pub(super) fn global(&self, scope: usize, bit: Bit) -> Option<u32> {
+        match bit {
+            Bit::Wire(local) => Some(self.scopes[scope].first_bit + local),
+            Bit::Constant(value) => Some(value.into()),
+            Bit::Unknown => None,
+        }
     }
 
     /// The bit that stands for the net of a scope's `bit`. The constants' are 0 and 1.
     pub(super) fn net(&self, scope: usize, bit: Bit) -> Option<usize> {
-        global(self.scopes[scope].first_bit, bit).map(|bit| self.namers[bit as usize] as usize)
+        self.global(scope, bit).map(|bit| self.namers[bit as usize] as usize)
     }
 
     pub(super) fn bit_count(&self) -> usize {
@@ -272,16 +243,27 @@ impl<'m, 'a> Flat<'m, 'a> {
         let scope =
             self.scopes.partition_point(|scope| scope.first_bit as usize <= net).checked_sub(1)?;
         let bit = net as u32 - self.scopes[scope].first_bit;
-        let signal = self.scopes[scope].module.signal_of(bit);
-        Some((self.path(scope, &signal.bit_name(bit), str::to_owned), signal))
+        let module = self.scopes[scope].module;
+        Some((self.path(scope, module.bit_title(bit)), module.signal_of(bit)))
     }
 
-    /// The names from the top down to `name` in `scope`, joined by points.
-    pub(super) fn path(&self, scope: usize, name: &str, spell: impl Fn(&str) -> String) -> String {
-        let parents = std::iter::successors(self.scopes[scope].parent, |&(outer, _)| {
-            self.scopes[outer].parent
-        });
-        parents.fold(spell(name), |path, (_, outer)| spell(&outer.title()) + "." + &path)
+    /// The instances that `scope` is in, from the innermost.
+    fn parents(&self, scope: usize) -> impl Iterator<Item = &'m Instance<'a>> {
+        let outer = |&(outer, _): &(usize, _)| self.scopes[outer].parent;
+        std::iter::successors(self.scopes[scope].parent, outer).map(|(_, instance)| instance)
+    }
+
+    /// The names from the top down to `title` in `scope`, joined by points.
+    pub(super) fn path(&self, scope: usize, title: Title) -> String {
+        self.parents(scope).fold(title.text, |path, outer| outer.title().text + "." + &path)
+    }
+
+    /// The names from the top down to `instance`.
+    pub(super) fn steps(&self, scope: usize, instance: &'m Instance<'a>) -> Path {
+        let mut steps =
+            Path::from_iter([instance].into_iter().chain(self.parents(scope)).map(Instance::title));
+        steps.reverse();
+        steps
     }
 }
 
@@ -297,8 +279,9 @@ fn namers(scopes: &[Scope<'_, '_>], roots: &[u32]) -> Vec<u32> {
     for scope in scopes {
         for signal in &scope.module.signals {
             let rank = match signal.direction.filter(|_| scope.parent.is_none()) {
-                Some(super::Direction::Input) => 1,
+                Some(Direction::Input) => 1,
                 Some(_) => 2,
+                None if scope.module.is_inner_net(signal) => 5,
                 None => 3 + u8::from(signal.name.text.starts_with(['_', '$'])),
             };
             signal.bits().for_each(|bit| offer(scope.first_bit + bit, rank));

@@ -3,15 +3,21 @@
 //! A reader yields [`Module`]s. They are flattened, and each instance is replaced by the gates of its
 //! function. Only the nets and pins that stand for a cell's pin or a port have faults.
 
+mod assignments;
 mod elaborate;
 mod flatten;
+mod hierarchy;
+mod selection;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 pub(crate) use crate::cells::Direction;
 use crate::cells::{Cell, Library};
 use crate::diagnostic::Diagnostic;
+pub(crate) use crate::netlist::Title;
 use crate::netlist::{GateKind, Name, Netlist};
 
 /// How to read a netlist of cells.
@@ -24,7 +30,8 @@ pub struct ReadOptions {
     pub top: Option<String>,
     /// Among several modules that no other uses, the one with this name is the top.
     pub file_stem: Option<String>,
-    /// Cells and modules whose pins are scan points: their outputs are set, and their inputs seen.
+    /// Cells, modules and instances whose pins are scan points: their outputs are set, and their inputs
+    /// seen. An instance goes by its path, and a `*` stands for any text.
     pub cut: Vec<String>,
     /// Cells, modules and instances whose outputs are unknown, and whose inputs are not seen.
     pub black_boxes: Vec<String>,
@@ -47,6 +54,7 @@ pub(crate) struct Signal<'a> {
     /// The indices of the left and the right end.
     pub(crate) range: Option<(i64, i64)>,
     pub(crate) direction: Option<Direction>,
+    pub(crate) is_signed: bool,
 }
 
 impl Signal<'_> {
@@ -64,15 +72,15 @@ impl Signal<'_> {
         }
     }
 
+    /// `title`, with the index of `bit` if this is a vector.
+    fn indexed(&self, title: Title, bit: u32) -> Title {
+        let Some((left, right)) = self.range else { return title };
+        let index = right + (left - right).signum() * i64::from(bit - self.first);
+        title.with(format_args!("[{index}]"))
+    }
+
     fn bit_name(&self, bit: u32) -> String {
-        match self.range {
-            None => self.name.text.to_owned(),
-            Some((left, right)) => format!(
-                "{}[{}]",
-                self.name.text,
-                right + (left - right).signum() * i64::from(bit - self.first)
-            ),
-        }
+        self.indexed(Title::new("", self.name.text), bit).text
     }
 }
 
@@ -102,17 +110,29 @@ pub(crate) struct Instance<'a> {
     pub(crate) name: Name<'a>,
     pub(crate) kind: Kind<'a>,
     pub(crate) connections: Vec<Connection<'a>>,
-    pub(crate) has_parameters: bool,
+    /// Its name, where that is not just the text of `name`.
+    pub(crate) title: Option<Box<Title>>,
+    /// If it has parameters, the place among the modules of the variant that has them too.
+    pub(crate) variant: Option<u32>,
 }
 
-impl Instance<'_> {
+impl<'a> Instance<'a> {
+    pub(crate) fn new(name: Name<'a>, kind: Kind<'a>, connections: Vec<Connection<'a>>) -> Self {
+        Self { name, kind, connections, title: None, variant: None }
+    }
+
+    pub(crate) fn titled(self, title: Title) -> Self {
+        Self { title: Some(Box::new(title)), ..self }
+    }
+
     /// Its name. Where BLIF gives none, `name` is the cell's, and the line tells it from others.
-    fn title(&self) -> String {
-        match self.kind {
-            Kind::Named(kind) if std::ptr::eq(kind, self.name.text) => {
-                format!("{kind}@{}", self.name.line)
+    fn title(&self) -> Title {
+        match (&self.title, &self.kind) {
+            (Some(title), _) => Title::clone(title),
+            (_, &Kind::Named(kind)) if std::ptr::eq(kind, self.name.text) => {
+                Title::new("", &format!("{kind}@{}", self.name.line))
             }
-            _ => self.name.text.to_owned(),
+            _ => Title::new("", self.name.text),
         }
     }
 }
@@ -121,18 +141,40 @@ pub(crate) struct Module<'a> {
     pub(crate) name: Name<'a>,
     /// By rising first bit.
     pub(crate) signals: Vec<Signal<'a>>,
+    /// By their first bits, the signals whose names are not just their text.
+    titles: FxHashMap<u32, Title>,
     /// Places among the signals.
     pub(crate) ports: Vec<usize>,
+    /// The left and the right side of each assignment. One of a bit to itself drives nothing.
     pub(crate) joins: Vec<(u32, Bit)>,
+    /// Bits that are one net, whichever of them is driven.
+    pub(crate) aliases: Vec<(u32, u32)>,
     pub(crate) instances: Vec<Instance<'a>>,
+    /// Names in code that was passed over, which may be those of modules.
+    pub(crate) mentions: FxHashSet<&'a str>,
+    /// Whether it is another module again, with other parameters.
+    pub(crate) is_variant: bool,
     /// What stopped the reader. It is an error only if the module is flattened.
     pub(crate) refusal: Option<Diagnostic>,
+    /// They too are given only then.
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Module<'a> {
     pub(crate) fn new(name: Name<'a>) -> Self {
-        let (signals, ports, joins, instances, refusal) = Default::default();
-        Self { name, signals, ports, joins, instances, refusal }
+        Self {
+            name,
+            signals: Vec::new(),
+            titles: FxHashMap::default(),
+            ports: Vec::new(),
+            joins: Vec::new(),
+            aliases: Vec::new(),
+            instances: Vec::new(),
+            mentions: FxHashSet::default(),
+            is_variant: false,
+            refusal: None,
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn bit_count(&self) -> u32 {
@@ -141,16 +183,47 @@ impl<'a> Module<'a> {
 
     /// Adds a signal, and returns its place.
     pub(crate) fn declare(&mut self, name: Name<'a>, range: Option<(i64, i64)>) -> usize {
-        self.signals.push(Signal { name, first: self.bit_count(), range, direction: None });
+        let first = self.bit_count();
+        self.signals.push(Signal { name, first, range, direction: None, is_signed: false });
         self.signals.len() - 1
     }
 
-    fn signal_of(&self, bit: u32) -> &Signal<'a> {
+    pub(crate) fn retitle(&mut self, place: usize, title: Title) {
+        self.titles.insert(self.signals[place].first, title);
+    }
+
+    pub(crate) fn signal_of(&self, bit: u32) -> &Signal<'a> {
         &self.signals[self.signals.partition_point(|signal| signal.first <= bit) - 1]
+    }
+
+    pub(crate) fn bit_title(&self, bit: u32) -> Title {
+        let signal = self.signal_of(bit);
+        let title = self.titles.get(&signal.first).cloned();
+        signal.indexed(title.unwrap_or_else(|| Title::new("", signal.name.text)), bit)
+    }
+
+    /// Whether nobody has declared a signal, for it is the output of an operator.
+    fn is_inner_net(&self, signal: &Signal<'a>) -> bool {
+        self.titles.get(&signal.first).is_some_and(|title| title.text.contains('~'))
     }
 
     fn ports(&self) -> impl Iterator<Item = &Signal<'a>> {
         self.ports.iter().map(|&place| &self.signals[place])
+    }
+
+    /// The port of a connection: by its name if it has one, and else by its place.
+    pub(crate) fn port(&self, place: usize, pin: Option<&str>) -> Option<&Signal<'a>> {
+        match pin {
+            Some(pin) => self.ports().find(|port| port.name.text == pin),
+            None => self.ports.get(place).map(|&place| &self.signals[place]),
+        }
+    }
+
+    /// Whether its header puts one net at two ports.
+    fn joins_ports(&self) -> bool {
+        let mut seen = FxHashSet::default();
+        let is_port = |bit| self.signal_of(bit).direction.is_some();
+        self.aliases.iter().any(|&(_, inner)| is_port(inner) || !seen.insert(inner))
     }
 }
 
@@ -160,5 +233,26 @@ pub(crate) fn build<'a>(
     top: Option<&str>,
     options: &ReadOptions,
 ) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {
-    elaborate::netlist(text, &flatten::Flat::new(text, modules, top, options)?, options)
+    let hierarchy = hierarchy::Hierarchy::new(text, modules, options)?;
+    let top = hierarchy.top(top)?;
+    let mut links = Vec::new();
+    let mut flat = flatten::Flat::new(hierarchy, top, &mut links)?;
+
+    let mut warnings = std::mem::take(&mut flat.warnings);
+    summarise(&mut warnings);
+    let (netlist, further) = elaborate::netlist(text, &flat, options)?;
+    warnings.extend(further);
+    Ok((netlist, warnings))
+}
+
+/// Keeps the first few warnings, each once, and lets the last of those count the rest.
+fn summarise(warnings: &mut Vec<Diagnostic>) {
+    const MOST: usize = 10;
+    let mut seen = FxHashSet::default();
+    warnings.retain(|warning| seen.insert((warning.span.clone(), warning.message.clone())));
+    if warnings.len() > MOST {
+        let rest = warnings.len() - MOST;
+        warnings.truncate(MOST);
+        warnings[MOST - 1].help = Some(format!("{rest} more warnings about modules are left out"));
+    }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::NetId;
+use super::{NetId, Title};
 use crate::cells::{Cell, Direction};
 
-/// The names of the instances from the top down.
-pub(crate) type Path = Vec<String>;
+/// The names of the instances from the top down. That of a bit of a variable is the bit's own, such as `q[3]`.
+pub(crate) type Path = Vec<Title>;
 
 /// One bit of a port, or of a cut instance's pin.
 #[derive(Clone, Copy, Default)]

@@ -9,6 +9,7 @@ mod fixture;
 mod mapping;
 mod order;
 mod storage;
+mod title;
 mod trees;
 
 use std::ops::Range;
@@ -23,6 +24,7 @@ pub use mapping::Omissions;
 pub(crate) use mapping::{BlackBox, Inout, Label, Line, Mapping};
 pub(crate) use order::NetSet;
 pub(crate) use storage::{Control, Storage, Timing};
+pub(crate) use title::Title;
 
 id!(
     /// A net of a [`Netlist`].

@@ -1,5 +1,7 @@
 //! Verilog as people and tools write it.
 
+mod expressions;
+mod modules;
 mod sources;
 
 use crate::sandbox::Sandbox;

@@ -15,7 +15,7 @@ use crate::cells::{Cell, yosys};
 use crate::design::flatten::Treatment;
 use crate::design::{Bit, Instance, Kind};
 use crate::diagnostic::{Diagnostic, quote};
-use crate::netlist::{GateKind, Label, Name, NetId, Path, Table};
+use crate::netlist::{Driver, GateKind, Label, Name, NetId, Path, Table};
 
 /// An instance in its scope.
 pub(super) struct Leaf<'f, 'a> {
@@ -53,7 +53,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
         let mut opaque = Vec::new();
         let mut strangers = Strangers::new();
         for &(scope, instance) in &flat.leaves {
-            let path = flat.path(scope, &instance.title(), str::to_owned);
+            let path = flat.path(scope, instance.title());
             let leaf = Leaf { scope, instance, place: instance.name, path };
             let kind = match &instance.kind {
                 Kind::Named(kind) => *kind,
@@ -101,8 +101,13 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             Kind::Link => {
                 let [to, from] = [0, 1].map(|side| &leaf.instance.connections[side].bits);
                 let to = self.terminal(leaf, "out", to)?;
+                let is_unknown = from[..] == [Bit::Unknown];
                 let from = self.terminal(leaf, "in", from)?;
-                self.share(to, Source::Link(from), leaf.place);
+                if is_unknown {
+                    self.drive(from, None, leaf.place, Driver::Unknown, Vec::new())?;
+                }
+                let source = if is_unknown { Source::Unknown(from) } else { Source::Link(from) };
+                self.share(to, source, leaf.place);
                 Ok(())
             }
             _ => self.add_primitive(leaf),
@@ -184,8 +189,6 @@ impl<'f, 'a> Elaborator<'f, 'a> {
 
     /// The names of the instances from the top down to `leaf`.
     pub(super) fn path_of(&self, leaf: &Leaf<'f, 'a>) -> Path {
-        // No name holds a line end.
-        let path = self.flat.path(leaf.scope, leaf.place.text, |name| format!("{name}\n"));
-        path.trim_end_matches('\n').split("\n.").map(str::to_owned).collect()
+        self.flat.steps(leaf.scope, leaf.instance)
     }
 }

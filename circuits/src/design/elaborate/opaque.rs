@@ -72,8 +72,8 @@ impl<'f, 'a> Elaborator<'f, 'a> {
 
     /// The signal pins, by the library's cell or else by the module's header.
     fn wiring(&mut self, instance: &Opaque<'f, 'a>) -> Result<Vec<Wired>, Diagnostic> {
-        let Opaque { leaf, kind, cell, treatment, .. } = instance;
-        let module = self.flat.modules.get(kind);
+        let Opaque { leaf, cell, treatment, .. } = instance;
+        let module = self.flat.module_of(leaf.instance);
         let mut pins = Vec::new();
         for (place, connection) in leaf.instance.connections.iter().enumerate() {
             let mut ports = module.into_iter().flat_map(|module| module.ports());

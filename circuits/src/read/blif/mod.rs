@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
             .into_iter()
             .map(|(pin, net)| Connection { pin, bits: vec![Bit::Wire(self.signal(net) as u32)] })
             .collect();
-        self.module.instances.push(Instance { name, kind, connections, has_parameters: false });
+        self.module.instances.push(Instance::new(name, kind, connections));
     }
 
     fn add_port(&mut self, name: Name<'a>, direction: Direction) {

@@ -143,6 +143,10 @@ pub(super) struct Token<'a> {
 }
 
 impl Token<'_> {
+    pub(super) fn is_name(&self) -> bool {
+        matches!(self.class, Class::Word | Class::Escaped)
+    }
+
     #[inline]
     pub(super) fn is(&self, text: &str) -> bool {
         self.class != Class::Escaped && self.name.text == text
@@ -188,6 +192,11 @@ impl<'a> Lexer<'a> {
         let between = self.text.get(self.span(first).start..self.span(next).start);
         let text = between.filter(|text| !text.is_empty() && !text.contains('`'));
         Name { text: text.map_or(first.text, str::trim_end), ..first }
+    }
+
+    /// Whether `sign` touches the last token.
+    pub(super) fn goes_on_with(&self, sign: char) -> bool {
+        self.text[self.rest.bytes.clone()].starts_with(sign)
     }
 
     pub(super) fn next(&mut self) -> Result<Token<'a>, Diagnostic> {
