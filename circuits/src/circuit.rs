@@ -1,20 +1,26 @@
 //! A netlist made ready for simulation and test generation.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::faults::{ClassId, Faults};
 use crate::logic::{Graph, Target};
+use crate::model::{Findings, Model};
 use crate::netlist::Netlist;
-use crate::protocol::Constraints;
+use crate::patterns::Patterns;
+use crate::protocol::{Constraints, Protocol, Rigour};
 
-/// A netlist with its fault list.
+/// A netlist with its fault list, under a protocol of one capture.
 pub struct Circuit {
     shared: Arc<(Netlist, Faults)>,
     constraints: Constraints,
+    pub(crate) protocol: Protocol,
     pub(crate) graph: Graph,
     /// The fault classes that count, in the order of their nodes, and the others.
     pub(crate) targets: Vec<Target>,
     pub(crate) excluded: Vec<Target>,
+    pub(crate) findings: Findings,
+    /// Only given patterns can need this.
+    with_any_resets: OnceLock<Model>,
 }
 
 impl Circuit {
@@ -28,18 +34,59 @@ impl Circuit {
     ///
     /// # Panics
     /// If the netlist has no such column.
-    pub fn constrained(netlist: Netlist, constraints: Constraints) -> Self {
+    pub fn constrained(mut netlist: Netlist, constraints: Constraints) -> Self {
+        if constraints.holds.len() + constraints.clocks.len() > 0 {
+            let net = |column: usize| netlist.inputs()[column];
+            let clocks: Vec<_> =
+                constraints.clocks.iter().map(|&(own, idle)| (net(own), idle)).collect();
+            let held: Vec<_> = constraints.holds.iter().map(|&(own, _)| net(own)).collect();
+            netlist.find_trees(&clocks, &held);
+        }
         let faults = Faults::new(&netlist);
-        Self::from_parts(Arc::new((netlist, faults)), constraints)
+        let classes = faults.classes();
+        Self::from_parts(Arc::new((netlist, faults)), constraints, Rigour::Full, classes)
     }
 
-    pub(crate) fn unconstrained(&self) -> Self {
-        Self::from_parts(self.shared.clone(), Constraints::default())
+    /// A less rigorous model, for `classes` alone.
+    pub(crate) fn relaxed(&self, rigour: Rigour, classes: &[ClassId]) -> Self {
+        Self::from_parts(
+            self.shared.clone(),
+            self.constraints.clone(),
+            rigour,
+            classes.iter().copied(),
+        )
     }
 
-    fn from_parts(shared: Arc<(Netlist, Faults)>, constraints: Constraints) -> Self {
-        let (graph, targets) = Graph::new(&shared.0, &shared.1, &constraints);
-        Self { shared, constraints, graph, targets, excluded: Vec::new() }
+    fn from_parts(
+        shared: Arc<(Netlist, Faults)>,
+        constraints: Constraints,
+        rigour: Rigour,
+        classes: impl Iterator<Item = ClassId> + Clone,
+    ) -> Self {
+        let (netlist, faults) = &*shared;
+        let protocol = Protocol::new(netlist, &constraints, rigour);
+        let Model { graph, targets, findings } = Model::new(netlist, faults, classes, &protocol);
+        Self {
+            shared,
+            constraints,
+            protocol,
+            graph,
+            targets,
+            excluded: Vec::new(),
+            findings,
+            with_any_resets: OnceLock::new(),
+        }
+    }
+
+    /// The model for `patterns`, if they may assert a reset that generated patterns keep idle.
+    pub(crate) fn for_resets_in(&self, patterns: &Patterns) -> Option<&Model> {
+        let is_asserted = |(column, idle): (usize, bool)| !patterns.is_fixed(column, idle);
+        self.resting_columns().any(is_asserted).then(|| {
+            self.with_any_resets.get_or_init(|| {
+                let protocol = Protocol::new(self.netlist(), &self.constraints, Rigour::AnyResets);
+                Model::new(self.netlist(), self.faults(), self.faults().classes(), &protocol)
+            })
+        })
     }
 
     /// Excludes the classes that `keep` rejects: they are neither simulated, nor searched, nor counted.

@@ -1,11 +1,13 @@
 //! The verdict on each fault class, and the figures that follow from them.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::circuit::Circuit;
 use crate::faults::{ClassId, Faults};
 use crate::logic::Target;
 use crate::patterns::PatternId;
+use crate::protocol::Cause;
 
 /// What is known of a fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +21,7 @@ pub enum Verdict {
     Aborted,
     /// The given patterns miss it.
     Undetected,
-    /// It is proved untestable under the constraints on the inputs and outputs.
+    /// It is proved untestable under the protocol, or for an unknown value.
     Blocked,
     /// It was left out, and is no part of any total.
     Excluded,
@@ -43,6 +45,7 @@ impl Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Coverage {
     pub(crate) verdicts: Vec<Verdict>,
+    pub(crate) causes: BTreeMap<ClassId, Cause>,
 }
 
 impl Coverage {
@@ -50,7 +53,7 @@ impl Coverage {
     pub(crate) fn new(circuit: &Circuit) -> Self {
         let mut verdicts = vec![Verdict::Undetected; circuit.faults().classes().len()];
         circuit.excluded.iter().for_each(|target| verdicts[target.class] = Verdict::Excluded);
-        Self { verdicts }
+        Self { verdicts, causes: BTreeMap::new() }
     }
 
     /// The undetected classes, in the simulator's order.
@@ -66,6 +69,11 @@ impl Coverage {
     /// The verdict on `class`.
     pub fn verdict(&self, class: ClassId) -> Verdict {
         self.verdicts[class]
+    }
+
+    /// Why `class` is blocked, if it is, and unless the run was stopped before that was known.
+    pub fn cause(&self, class: ClassId) -> Option<Cause> {
+        self.causes.get(&class).copied()
     }
 
     /// The verdicts counted by class.

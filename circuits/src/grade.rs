@@ -9,11 +9,11 @@ use crate::sim::{Simd, Simulator};
 /// Grades a list of patterns, which may come in batches.
 ///
 /// X is simulated in three-valued logic: a fault is credited only where an output is 0 with the
-/// fault and 1 without it, or the reverse.
+/// fault and 1 without it, or the reverse. A pattern that makes drivers fight detects nothing.
 pub struct Grader<'a> {
+    circuit: &'a Circuit,
+    simd: Simd,
     simulator: Simulator<'a>,
-    width: usize,
-    masks: &'a [usize],
     undetected: Vec<Target>,
     coverage: Coverage,
     graded: usize,
@@ -36,8 +36,8 @@ impl<'a> Grader<'a> {
     pub fn new(circuit: &'a Circuit, simd: Simd) -> Self {
         Self {
             simulator: Simulator::new(&circuit.graph, simd),
-            width: circuit.netlist().inputs().len(),
-            masks: &circuit.constraints().masks,
+            circuit,
+            simd,
             undetected: circuit.targets.clone(),
             coverage: Coverage::new(circuit),
             graded: 0,
@@ -50,22 +50,52 @@ impl<'a> Grader<'a> {
     /// If the patterns are not as wide as the circuit's inputs. The other methods do the same.
     pub fn grade(&mut self, patterns: &Patterns) {
         self.check_width(patterns);
-        let mut firsts = self.simulator.first_detections(patterns, &self.undetected).into_iter();
-        self.undetected.retain(|target| {
-            let Some(first) = firsts.next().flatten() else { return true };
-            self.coverage.verdicts[target.class] =
-                Verdict::Detected(PatternId::new(self.graded + first.index()));
-            false
-        });
+        let stimuli = self.circuit.stimuli(patterns);
+        let verdicts = &mut self.coverage.verdicts;
+        let is_live = |target: &Target| verdicts[target.class] == Verdict::Undetected;
+        let others: Vec<Target>;
+        let (targets, firsts) = match self.circuit.for_resets_in(patterns) {
+            None => (&self.undetected, self.simulator.first_detections(&stimuli, &self.undetected)),
+            Some(model) => {
+                others = model.targets.iter().copied().filter(is_live).collect();
+                (
+                    &others,
+                    Simulator::new(&model.graph, self.simd).first_detections(&stimuli, &others),
+                )
+            }
+        };
+        for (target, first) in targets.iter().zip(firsts) {
+            if let Some(first) = first {
+                verdicts[target.class] =
+                    Verdict::Detected(PatternId::new(self.graded + first.index()));
+            }
+        }
+        self.undetected.retain(|target| verdicts[target.class] == Verdict::Undetected);
         self.graded += patterns.len();
     }
 
     /// The good circuit's response to each pattern.
     pub fn responses(&self, patterns: &Patterns) -> Patterns {
-        self.check_width(patterns);
-        let mut responses = self.simulator.responses(patterns);
-        self.masks.iter().for_each(|&column| responses.set_column(column, None));
+        let mut responses =
+            self.simulate(patterns, |simulator, stimuli| simulator.responses(stimuli));
+        for &column in &self.circuit.constraints().masks {
+            responses.set_column(column, None);
+        }
         responses
+    }
+
+    /// The patterns in which the drivers of a bus may fight.
+    pub fn fights(&self, patterns: &Patterns) -> Vec<PatternId> {
+        self.simulate(patterns, |simulator, stimuli| simulator.improper(stimuli))
+    }
+
+    fn simulate<T>(&self, patterns: &Patterns, job: impl Fn(&Simulator<'_>, &Patterns) -> T) -> T {
+        self.check_width(patterns);
+        let stimuli = self.circuit.stimuli(patterns);
+        match self.circuit.for_resets_in(patterns) {
+            None => job(&self.simulator, &stimuli),
+            Some(model) => job(&Simulator::new(&model.graph, self.simd), &stimuli),
+        }
     }
 
     /// The patterns whose `expected` response is wrong. An X on either side matches anything.
@@ -103,6 +133,10 @@ impl<'a> Grader<'a> {
     }
 
     fn check_width(&self, patterns: &Patterns) {
-        assert_eq!(patterns.width(), self.width, "a pattern has a value for each input");
+        assert_eq!(
+            patterns.width(),
+            self.circuit.netlist().inputs().len(),
+            "a pattern has a value for each input"
+        );
     }
 }

@@ -28,11 +28,11 @@ impl<'a> Testability<'a> {
     /// Measures every line. Each gate counts one, however many inputs it has.
     pub fn new(circuit: &'a Circuit) -> Self {
         let lowered = Lowered::new(circuit.netlist());
-        let mut is_net = vec![false; lowered.nodes.len()];
+        let mut is_net = vec![false; lowered.network.nodes.len()];
         for net in circuit.netlist().nets() {
             is_net[NodeId::of(lowered.wire(net))] = true;
         }
-        let scoap = Scoap::new(&lowered.nodes, |node| is_net[node]);
+        let scoap = Scoap::new(&lowered.network.nodes, |node| is_net[node]);
         Self { circuit, lowered, scoap }
     }
 
@@ -48,8 +48,8 @@ impl<'a> Testability<'a> {
 
     fn of_line(&self, line: Line) -> Measures {
         let site = self.lowered.site(line);
-        let node = self.lowered.nodes[site.node];
-        let wire = site.wire(&self.lowered.nodes);
+        let node = self.lowered.network.nodes[site.node];
+        let wire = site.wire(&self.lowered.network.nodes);
         let co = match site.input {
             Some(side) => self.scoap.through(site.node, node.kind, node.inputs[1 - side as usize]),
             None => self.scoap.to_see(site.node),

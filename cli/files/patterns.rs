@@ -60,7 +60,7 @@ fn first_breach(
             patterns.ids().find(|&own| patterns.row(own).nth(column) == Some(Some(!value)))?;
         Some((
             batch.lines[pattern.index()],
-            format!("{}={}", netlist.name(netlist.inputs()[column]), u8::from(value)),
+            format!("{}={}", netlist.input_name(column), u8::from(value)),
         ))
     })
 }
@@ -73,18 +73,29 @@ pub fn read(
 ) -> Result<Contents> {
     let mut reader = PatternReader::new(circuit.netlist());
     let mut contents = Contents::default();
-    let mut idle: Vec<_> = circuit.netlist().idle_inputs().collect();
+    let mut supplies = circuit.ignored_columns();
+    supplies.retain(|&supply| circuit.netlist().idle_inputs().any(|own| own == supply));
+    let grader = Grader::new(circuit, simd);
+    let mut has_fight = false;
     let mut take = |reader: &mut PatternReader<'_>| {
         let batch = reader.take();
         if let Some((line, hold)) = first_breach(&batch, circuit, &circuit.constraints().holds) {
             bail!("{}:{line}: this pattern breaks --hold {hold}", path.display());
         }
-        if let Some((line, rest)) = first_breach(&batch, circuit, &idle) {
+        if let Some((line, level)) = first_breach(&batch, circuit, &supplies) {
             let path = path.display();
             diagnostics::warn(&format!(
-                "{path}:{line}: this pattern sets or resets flops, which is outside the model; responses and coverage are as if {rest} in every pattern"
+                "{path}:{line}: this pattern turns a supply off; responses and coverage are as if {level} in every pattern"
             ));
-            idle.clear();
+            supplies.clear();
+        }
+        if !has_fight && let Some(first) = grader.fights(&batch.patterns).first() {
+            let path = path.display();
+            let line = batch.lines[first.index()];
+            diagnostics::warn(&format!(
+                "{path}:{line}: this pattern may make drivers fight; such patterns detect nothing"
+            ));
+            has_fight = true;
         }
         contents.add(&batch, path, circuit, simd);
         visit(&batch.patterns);
@@ -115,11 +126,10 @@ pub fn read_all(path: &Path, circuit: &Circuit, simd: Simd) -> Result<(Patterns,
     read(path, circuit, simd, |batch| all.append(batch)).map(|contents| (all, contents))
 }
 
-/// Gives the held and idle columns the values that simulation takes them to have. Given patterns
+/// Gives the held, clock and supply columns the values that simulation takes them to have. Given patterns
 /// need this before they are written again, or their responses would not follow from them.
 pub fn settle(patterns: &mut Patterns, circuit: &Circuit) {
-    let holds = circuit.constraints().holds.iter().copied();
-    for (column, value) in circuit.netlist().idle_inputs().chain(holds) {
+    for (column, value) in circuit.ignored_columns() {
         patterns.set_column(column, Some(value));
     }
 }

@@ -1,22 +1,27 @@
-//! The options that say what the tester cannot set or see.
+//! The options that say what the tester pulses, and what it cannot set or see.
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 use sixfold_circuits::{Circuit, Constraints, NetId, Netlist};
 
+use crate::diagnostics;
+
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
     /// Keep this input or flop output at 0 or 1; repeatable
-    #[arg(long, value_name = "NET=0|1", value_parser = parse_hold)]
+    #[arg(long, value_name = "NET=0|1", value_parser = parse_level)]
     hold: Vec<(String, bool)>,
     /// Do not observe this output or flop; repeatable
     #[arg(long, value_name = "OUTPUT")]
     mask: Vec<String>,
+    /// Pulse this input, from this idle value; repeatable [default: found by tracing, idle at 0]
+    #[arg(long, value_name = "NAME=0|1", value_parser = parse_level)]
+    clock: Vec<(String, bool)>,
 }
 
-fn parse_hold(text: &str) -> Result<(String, bool), &'static str> {
+fn parse_level(text: &str) -> Result<(String, bool), &'static str> {
     match text.rsplit_once('=') {
         Some((name, value @ ("0" | "1"))) => Ok((name.to_owned(), value == "1")),
         _ => Err("expected NET=0 or NET=1"),
@@ -36,6 +41,12 @@ fn find(name: &str, names: &[(String, usize)]) -> Vec<usize> {
     } else {
         exact
     }
+}
+
+/// The names of the pattern columns that are not flops.
+fn port_names(netlist: &Netlist) -> Vec<(String, usize)> {
+    let ports = 0..netlist.inputs().len() - netlist.flop_count();
+    ports.map(|column| (netlist.input_name(column).to_owned(), column)).collect()
 }
 
 /// The names of each flop, with its place: that of its state, and of the nets that buffer it. A cell's
@@ -62,18 +73,44 @@ impl Args {
         let mut constraints = Constraints::default();
         if self.hold.len() + self.mask.len() > 0 {
             let flops = flop_names(&netlist);
-            (constraints.holds, constraints.masks) =
-                (self.holds(&netlist, &flops)?, self.masks(&netlist, &flops)?);
+            constraints.holds = self.holds(&netlist, &flops)?;
+            constraints.masks = self.masks(&netlist, &flops)?;
         }
-        Ok(Circuit::constrained(netlist, constraints))
+        constraints.clocks = self.clocks(&netlist, &constraints.holds)?;
+
+        let circuit = Circuit::constrained(netlist, constraints);
+        circuit.warnings().iter().for_each(|warning| diagnostics::warn(warning));
+        Ok(circuit)
+    }
+
+    fn clocks(&self, netlist: &Netlist, holds: &[(usize, bool)]) -> Result<Vec<(usize, bool)>> {
+        let mut clocks: Vec<(usize, bool)> = Vec::new();
+        for (name, idle) in &self.clock {
+            ensure!(
+                netlist.omissions().is_some(),
+                "--clock {name}: a .bench netlist has no clocks"
+            );
+            let found = find(name, &port_names(netlist));
+            ensure!(!found.is_empty(), "--clock {name}: the netlist has no input of that name");
+            ensure!(
+                holds.iter().all(|(column, _)| !found.contains(column)),
+                "--clock {name}: it is held too, and cannot pulse"
+            );
+            ensure!(
+                clocks.iter().all(|(column, own)| own == idle || !found.contains(column)),
+                "--clock {name}: it idles at both 0 and 1"
+            );
+            clocks.extend(found.into_iter().map(|column| (column, *idle)));
+        }
+        clocks.sort_unstable();
+        clocks.dedup();
+        Ok(clocks)
     }
 
     fn holds(&self, netlist: &Netlist, flops: &[(String, usize)]) -> Result<Vec<(usize, bool)>> {
         let ports = netlist.inputs().len() - netlist.flop_count();
-        let names =
-            netlist.inputs()[..ports].iter().map(|&net| netlist.name(net).to_owned()).zip(0..);
-        let names: Vec<_> =
-            names.chain(flops.iter().map(|(name, place)| (name.clone(), ports + place))).collect();
+        let mut names = port_names(netlist);
+        names.extend(flops.iter().map(|(name, place)| (name.clone(), ports + place)));
         let mut holds = Vec::new();
         for (name, value) in &self.hold {
             let found = find(name, &names);
@@ -88,7 +125,7 @@ impl Args {
             );
             ensure!(
                 !netlist.idle_inputs().any(breaks),
-                "--hold {name}: that keeps flops set or reset, so they capture nothing"
+                "--hold {name}: that keeps flops set or reset, or a supply off, so nothing is captured"
             );
             holds.extend(found.into_iter().map(|column| (column, *value)));
         }

@@ -74,8 +74,8 @@ pub(super) fn independent_faults(
         (Reverse(scarcity[place]), matrix.count(place), context.random.random::<u32>())
     });
     places.truncate(MOST_CANDIDATES);
-    let (faults, count): (Vec<Target>, _) =
-        (places.iter().map(|&place| targets[place]).collect(), places.len());
+    let faults: Vec<Target> = places.iter().map(|&place| targets[place]).collect();
+    let count = places.len();
     let mut pairs = Pairs {
         faults: faults.clone(),
         table: vec![vec![Pair::Unknown; count]; count],
@@ -99,8 +99,9 @@ pub(super) fn independent_faults(
         .iter()
         .map(|row| 1 + row.iter().filter(|&&pair| pair == Pair::Incompatible).count())
         .collect();
-    let (mut clique, mut best, mut order): (Vec<usize>, Vec<usize>, Vec<usize>) =
-        (Vec::new(), Vec::new(), (0..count).collect());
+    let mut clique: Vec<usize> = Vec::new();
+    let mut best: Vec<usize> = Vec::new();
+    let mut order: Vec<usize> = (0..count).collect();
     let mut stale = 0;
     let start = pairs.generator.work();
     for sweep in 0.. {
@@ -130,7 +131,9 @@ pub(super) fn independent_faults(
                     Some(place) == friend || pairs.prove_incompatible(fault, clique[place])
                 })
             {
-                friend.into_iter().for_each(|place| _ = clique.swap_remove(place));
+                if let Some(place) = friend {
+                    clique.swap_remove(place);
+                }
                 clique.push(fault);
             }
         }

@@ -70,6 +70,12 @@ impl Campaign {
         self.targets.iter().map(|target| (target.class, self.verdicts[target.class]))
     }
 
+    /// The faults that are proved to have no test in this circuit.
+    pub(super) fn untestable(&self) -> Vec<ClassId> {
+        let proved = self.verdicts().filter(|&(_, verdict)| verdict == Verdict::Redundant);
+        proved.map(|(class, _)| class).collect()
+    }
+
     /// The detected faults, each with the first pattern that detects it.
     pub(super) fn detected(&self) -> impl Iterator<Item = (Target, PatternId)> {
         self.targets.iter().filter_map(|&target| match self.verdicts[target.class] {

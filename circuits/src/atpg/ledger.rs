@@ -43,7 +43,7 @@ impl Ledger {
     pub(super) fn new(context: &Context<'_>, kept: &Patterns, added: &Patterns) -> Self {
         let circuit = context.circuit;
         let mut fixed = vec![None; context.simulator.graph.inputs.len()];
-        for (column, value) in circuit.constraints().fixed_columns(circuit.netlist()) {
+        for (column, value) in circuit.fixed_columns() {
             fixed[column] = Some(value);
         }
         let has_unknowns = kept.has_unknowns() || context.options.fill == Fill::Unknown;

@@ -29,7 +29,7 @@ use campaign::Campaign;
 pub use options::{Effort, Fill, Options};
 pub(crate) use relax::Relaxer;
 use schedule::Context;
-use verdicts::find_blocked;
+pub(crate) use verdicts::Proofs;
 
 /// Patterns, and what they detect.
 #[derive(Clone, Debug)]
@@ -39,7 +39,8 @@ pub struct TestSet {
     pub patterns: Patterns,
     /// Each fault is detected, redundant, blocked or aborted.
     pub coverage: Coverage,
-    /// With [`Effort::Best`], classes of which no two share a test. That is proved, so a set that
+    /// With [`Effort::Best`], unless the run was stopped first: classes of which no two share a test. That is
+    /// proved, so a set that
     /// detects them has at least as many patterns.
     pub independent: Option<Vec<ClassId>>,
     /// How many detected classes have fewer detections than [`Options::detections`]: they have no
@@ -69,9 +70,8 @@ pub fn top_up(
     grader.grade(&patterns);
     let context = &mut Context::new(circuit, options, monitor);
     let campaign = Campaign::run(context, grader.coverage().undetected(circuit));
-    let mut tests = context.conclude(&campaign, patterns, grader);
-    find_blocked(circuit, &mut tests.coverage, options, monitor);
-    tests
+    let proofs = Proofs::new(circuit, campaign.untestable(), options, monitor);
+    context.conclude(&campaign, &proofs, patterns, grader)
 }
 
 /// Makes one small set of the `patterns` of several runs, without deciding any fault anew. A class
@@ -104,22 +104,17 @@ pub fn merge_onto(
 ) -> TestSet {
     let mut grader = Grader::new(circuit, options.simd);
     grader.grade(&kept);
-    let mut filled = Patterns::new(circuit.netlist().inputs().len());
-    patterns.ids().for_each(|id| filled.push(patterns.bits(id).into_iter().map(Some)));
+    let stimuli = circuit.stimuli(patterns);
+    let mut filled = Patterns::new(stimuli.width());
+    stimuli.ids().for_each(|id| filled.push(stimuli.bits(id).into_iter().map(Some)));
     let context = &mut Context::new(circuit, options, monitor);
     let campaign = Campaign::simulate(context, filled, grader.coverage().undetected(circuit));
-    let mut tests = context.conclude(&campaign, kept, grader);
-    for &(class, verdict) in proved {
-        let own = &mut tests.coverage.verdicts[class];
-        if *own == Verdict::Aborted && matches!(verdict, Verdict::Redundant | Verdict::Blocked) {
-            *own = verdict;
-        }
-    }
-    tests
+    let proofs = Proofs::given(circuit, proved, options, monitor);
+    context.conclude(&campaign, &proofs, kept, grader)
 }
 
 /// Searches for a test of each fault that `coverage` has undetected. The fault stays undetected if
-/// it has one, and is redundant or aborted if not.
+/// it has one, and is redundant, blocked or aborted if not.
 pub fn classify(
     circuit: &Circuit,
     coverage: &mut Coverage,
@@ -133,5 +128,5 @@ pub fn classify(
     {
         coverage.verdicts[class] = verdict;
     }
-    find_blocked(circuit, coverage, options, monitor);
+    Proofs::new(circuit, campaign.untestable(), options, monitor).apply(coverage);
 }

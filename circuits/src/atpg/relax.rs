@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use sixfold_solver::Lit;
 
 use super::{Context, Fill};
-use crate::logic::{Graph, Kind, Marks, NodeId, Target, Values};
+use crate::logic::{Graph, Marks, NodeId, Target, Values};
 use crate::patterns::{PatternId, Patterns};
 
 pub(crate) struct Relaxer<'a> {
@@ -22,14 +22,15 @@ impl<'a> Relaxer<'a> {
     /// The values of `pattern` with which three-valued simulation detects `targets`, as the whole
     /// pattern does. The others are `None`.
     pub(crate) fn relax(&mut self, pattern: &[bool], targets: &[Target]) -> Vec<Option<bool>> {
-        let (graph, mut changed, mut cube): (_, _, Vec<Lit>) =
-            (self.values.graph, Vec::new(), Vec::new());
+        let graph = self.values.graph;
+        let mut changed = Vec::new();
+        let mut cube: Vec<Lit> = Vec::new();
         self.values.load(pattern);
         self.good.clear();
         for target in targets {
             self.values.flip(&[target.node], &mut changed);
-            let output =
-                changed.iter().copied().find(|&node| graph.nodes[node].kind == Kind::Output);
+            let output = self.values.showing(&changed).next();
+            let guard = output.map(|output| NodeId::of(graph.nodes[output].inputs[1]));
             // The faulty value is traced back through whatever may be in the fault's cone. What it
             // rests on outside the cone is a good value.
             let may_be_in_cone = |node: NodeId| {
@@ -42,8 +43,14 @@ impl<'a> Relaxer<'a> {
                 .into_iter()
                 .chain([target.node])
                 .chain(output)
+                .chain(guard)
                 .collect();
-            self.values.support(output, &mut self.faulty, may_be_in_cone, |leaf| roots.push(leaf));
+            self.values.support(
+                output.into_iter().chain(guard),
+                &mut self.faulty,
+                may_be_in_cone,
+                |leaf| roots.push(leaf),
+            );
             self.values.restore(&mut changed);
             self.values.support(
                 roots,
@@ -52,6 +59,8 @@ impl<'a> Relaxer<'a> {
                 |input| cube.push(self.values.true_wire(input)),
             );
         }
+        let input = |input| cube.push(self.values.true_wire(input));
+        self.values.support([NodeId::of(graph.required)], &mut self.good, |_| true, input);
         graph.row(&cube)
     }
 }
@@ -88,14 +97,15 @@ pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patter
         let only = first
             .zip(last)
             .filter(|(first, last)| first.index() + last.index() + 1 == patterns.len());
-        only.into_iter().for_each(|(first, _)| duties[first].push(target));
+        if let Some((first, _)) = only {
+            duties[first].push(target);
+        }
     }
     let by_chance = simulator.first_detections(&relax_all(&duties, None), targets);
     for ((&target, first), by_chance) in targets.iter().zip(firsts).zip(by_chance) {
-        first
-            .filter(|_| by_chance.is_none())
-            .into_iter()
-            .for_each(|first| duties[first].push(target));
+        if let (Some(first), None) = (first, by_chance) {
+            duties[first].push(target);
+        }
     }
     relax_all(&duties, fill)
 }

@@ -5,6 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::campaign::Campaign;
 use super::lane::Lanes;
+use super::verdicts::Proofs;
 use super::{Effort, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
 use crate::circuit::Circuit;
 use crate::demons::Packer;
@@ -54,25 +55,25 @@ impl<'a> Context<'a> {
     pub(super) fn conclude(
         &mut self,
         campaign: &Campaign,
+        proofs: &Proofs,
         mut patterns: Patterns,
         mut grader: Grader<'_>,
     ) -> TestSet {
         let circuit = self.circuit;
         let options = self.options;
         let (mut added, independent) = self.small_set(campaign, options.effort);
-        for (column, value) in circuit.constraints().fixed_columns(circuit.netlist()) {
-            added.set_column(column, Some(value));
-        }
 
         let mut short_of_detections = 0;
         if options.detections.get() > 1 {
-            (added, short_of_detections) = repeat::repeat(self, &patterns, &added);
+            let kept = circuit.at_rest(&patterns);
+            (added, short_of_detections) = repeat::repeat(self, &circuit.stimuli(&kept), &added);
         }
+        let added = circuit.patterns(added);
         grader.grade(&added);
         patterns.append(&added);
 
         let mut coverage = grader.finish();
-        verdicts::reconcile(campaign, &mut coverage);
+        verdicts::reconcile(campaign, proofs, &mut coverage);
         let independent =
             independent.map(|targets| targets.iter().map(|target| target.class).collect());
         TestSet { patterns, coverage, independent, short_of_detections }
@@ -102,8 +103,9 @@ impl<'a> Context<'a> {
                 let scarcity = shrink::shrink(self, &targets, &mut patterns, 1, work / 8);
                 let faults =
                     bound::independent_faults(self, &targets, &scarcity, &patterns, work / 8);
+                let is_whole = !self.monitor.should_stop();
                 shrink::shrink(self, &targets, &mut patterns, faults.len(), work);
-                independent = Some(faults);
+                independent = is_whole.then_some(faults);
             }
         }
         (relax::refill(self, &testable, patterns), independent)

@@ -99,8 +99,8 @@ impl<'a> Search<'a> {
             pattern: patterns.bits(id),
             detects: vec![0; targets.len().div_ceil(GROUP)],
         };
-        let (mut members, mut counts): (Vec<Member>, _) =
-            (patterns.ids().map(member).collect(), vec![0; targets.len()]);
+        let mut members: Vec<Member> = patterns.ids().map(member).collect();
+        let mut counts = vec![0; targets.len()];
         let matrix = context.simulator.matrix(patterns, targets);
         for (fault, count) in counts.iter_mut().enumerate() {
             for member in set_bits(matrix.row(fault)) {

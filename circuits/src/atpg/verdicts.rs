@@ -1,13 +1,112 @@
-//! Reconciles what the search has proved with what simulation shows.
+//! Tells the redundant faults from the blocked ones, and reconciles that with what simulation shows.
+//!
+//! A fault with no test is redundant only if it has none in the free model either. The causes are then
+//! put back one by one, and a blocked fault is laid to the one that takes its last test.
+
+use std::collections::BTreeMap;
 
 use super::campaign::Campaign;
 use super::{Context, Options};
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
+use crate::faults::ClassId;
 use crate::monitor::Monitor;
+use crate::protocol::{Cause, Rigour};
 
-/// Gives the faults that the written patterns miss their verdicts from `campaign`.
-pub(super) fn reconcile(campaign: &Campaign, coverage: &mut Coverage) {
+/// What is known of the faults that have no test.
+pub(crate) struct Proofs {
+    pub(crate) verdicts: BTreeMap<ClassId, Verdict>,
+    pub(crate) causes: BTreeMap<ClassId, Cause>,
+}
+
+/// The verdicts on `classes` in a less rigorous model.
+fn decide(
+    circuit: &Circuit,
+    rigour: Rigour,
+    classes: &[ClassId],
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Vec<(ClassId, Verdict)> {
+    if classes.is_empty() || monitor.should_stop() {
+        return classes.iter().map(|&class| (class, Verdict::Aborted)).collect();
+    }
+    let relaxed = circuit.relaxed(rigour, classes);
+    let context = &mut Context::new(&relaxed, options, monitor);
+    Campaign::run(context, relaxed.targets.clone()).verdicts().collect()
+}
+
+impl Proofs {
+    /// `untestable` have no test in `circuit`. Those that a stop leaves in doubt are aborted.
+    pub(crate) fn new(
+        circuit: &Circuit,
+        untestable: Vec<ClassId>,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Self {
+        if circuit.causes().is_empty() {
+            let verdicts =
+                untestable.into_iter().map(|class| (class, Verdict::Redundant)).collect();
+            return Self { verdicts, causes: BTreeMap::new() };
+        }
+        let mut verdicts = decide(circuit, Rigour::FREE, &untestable, options, monitor);
+        let is_stopped = monitor.should_stop();
+        for (_, verdict) in &mut verdicts {
+            if matches!(verdict, Verdict::Detected(_))
+                || *verdict == Verdict::Aborted && !is_stopped
+            {
+                *verdict = Verdict::Blocked;
+            }
+        }
+        Self::given(circuit, &verdicts, options, monitor)
+    }
+
+    /// Takes the proofs among `verdicts` on trust, and finds the causes.
+    pub(super) fn given(
+        circuit: &Circuit,
+        verdicts: &[(ClassId, Verdict)],
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Self {
+        let mut verdicts: BTreeMap<ClassId, Verdict> = verdicts.iter().copied().collect();
+        verdicts.retain(|_, own| {
+            matches!(own, Verdict::Redundant | Verdict::Blocked | Verdict::Aborted)
+        });
+        let blocked = verdicts.iter().filter(|(_, verdict)| **verdict == Verdict::Blocked);
+        let mut open: Vec<ClassId> = blocked.map(|(&class, _)| class).collect();
+
+        let mut causes = BTreeMap::new();
+        let suspects = circuit.causes();
+        for pair in suspects.windows(2) {
+            let found = decide(circuit, Rigour::Before(pair[1]), &open, options, monitor);
+            let is_stopped = monitor.should_stop();
+            open.clear();
+            for (class, verdict) in found {
+                match verdict {
+                    Verdict::Redundant => _ = causes.insert(class, pair[0]),
+                    Verdict::Aborted if is_stopped => {}
+                    _ => open.push(class),
+                }
+            }
+        }
+        if let Some(&last) = suspects.last() {
+            causes.extend(open.into_iter().map(|class| (class, last)));
+        }
+        Self { verdicts, causes }
+    }
+
+    /// Gives the classes that `coverage` has neither detected nor excluded these verdicts.
+    pub(super) fn apply(&self, coverage: &mut Coverage) {
+        for (&class, &verdict) in &self.verdicts {
+            if !matches!(coverage.verdicts[class], Verdict::Detected(_) | Verdict::Excluded) {
+                coverage.verdicts[class] = verdict;
+                coverage.causes.extend(self.causes.get(&class).map(|&cause| (class, cause)));
+            }
+        }
+    }
+}
+
+/// Gives the faults of `campaign` that the written patterns miss their verdicts.
+pub(super) fn reconcile(campaign: &Campaign, proofs: &Proofs, coverage: &mut Coverage) {
     for (class, searched) in campaign.verdicts() {
         let graded = &mut coverage.verdicts[class];
         debug_assert!(
@@ -16,26 +115,8 @@ pub(super) fn reconcile(campaign: &Campaign, coverage: &mut Coverage) {
             "the search says {searched:?}, but simulation says {graded:?}"
         );
         if *graded == Verdict::Undetected {
-            *graded = if searched == Verdict::Redundant { searched } else { Verdict::Aborted };
+            *graded = Verdict::Aborted;
         }
     }
-}
-
-/// A fault that has no test under the constraints is redundant only if it is proved to have none
-/// without them.
-pub(super) fn find_blocked(
-    circuit: &Circuit,
-    coverage: &mut Coverage,
-    options: &Options,
-    monitor: &dyn Monitor,
-) {
-    if circuit.constraints().is_empty() {
-        return;
-    }
-    let mut free = circuit.unconstrained();
-    free.retain(|class| coverage.verdicts[class] == Verdict::Redundant);
-    let campaign = Campaign::run(&mut Context::new(&free, options, monitor), free.targets.clone());
-    for (class, _) in campaign.verdicts().filter(|&(_, verdict)| verdict != Verdict::Redundant) {
-        coverage.verdicts[class] = Verdict::Blocked;
-    }
+    proofs.apply(coverage);
 }

@@ -25,14 +25,13 @@ pub(super) struct Demons<'a> {
 
 impl<'a> Demons<'a> {
     pub(super) fn new(graph: &'a Graph) -> Self {
-        let (justifier, prices) = Default::default();
         Self {
             cones: Cones::new(graph),
             focus: OutputSet::ALL,
-            justifier,
+            justifier: Justifier::default(),
             backjumps: 0,
             witness: None,
-            prices,
+            prices: Prices::default(),
         }
     }
 }
@@ -52,7 +51,9 @@ impl Demon for Demons<'_> {
 
     fn undo(&mut self, level: Level) {
         self.justifier.undo(level);
-        self.witness.iter_mut().for_each(Witness::undo);
+        if let Some(witness) = &mut self.witness {
+            witness.undo();
+        }
         self.backjumps = self.backjumps.saturating_add(1);
     }
 }

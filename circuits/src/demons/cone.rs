@@ -60,13 +60,12 @@ pub(super) struct Cones<'a> {
 
 impl<'a> Cones<'a> {
     pub(super) fn new(graph: &'a Graph) -> Self {
-        let (slots, branch_paths, branch_readers, hooks) = Default::default();
         Self {
             graph,
-            slots,
-            branch_paths,
-            branch_readers,
-            hooks,
+            slots: Vec::new(),
+            branch_paths: Vec::new(),
+            branch_readers: Vec::new(),
+            hooks: Vec::new(),
             last_hook: vec![0; graph.nodes.len()],
         }
     }

@@ -85,7 +85,18 @@ impl Gate {
             }
         }
         self.output.demon(trail)?;
-        self.sides(trail)
+        if self.kind == Kind::Output { self.guard(trail) } else { self.sides(trail) }
+    }
+
+    /// A path ends at an output only where its guard is 1 in both circuits.
+    #[inline]
+    fn guard(&self, trail: &mut Trail) -> Propagation {
+        let Lits { good, faulty, path } = self.inputs[1];
+        let z = self.output.path;
+        if trail.is_true(z) {
+            [good, faulty, !path].into_iter().try_for_each(|lit| trail.imply(lit, [z; 2]))?;
+        }
+        Ok(())
     }
 
     /// What a path asks of the input beside it: 1 or the same error at an AND, 0 or 1 at an XOR.

@@ -39,8 +39,9 @@ impl<'a> Generator<'a> {
         self.demons.focus = targets
             .iter()
             .map(|target| graph.feeds[target.node])
-            .fold(OutputSet::NONE, OutputSet::union);
+            .fold(graph.required_outputs, OutputSet::union);
         self.open();
+        self.wanted.extend(self.required());
         self.wanted.extend(given);
         let is_open = targets
             .iter()
@@ -73,6 +74,11 @@ impl<'a> Generator<'a> {
         self.solver.statistics().propagations + (self.reach.work + simulated) / 2
     }
 
+    /// What every test must meet, if anything.
+    pub(super) fn required(&self) -> Option<Lit> {
+        Some(self.demons.cones.graph.required).filter(|&wire| wire != Lit::TRUE)
+    }
+
     pub(super) fn open(&mut self) {
         self.solver.open_scope(&mut self.demons);
     }
@@ -97,7 +103,10 @@ impl<'a> Generator<'a> {
         self.wanted.extend(target.when);
         let mut node = target.node;
         while let [reader] = graph.readers(node) {
-            if reader.kind == Kind::And {
+            if reader.is_guard() {
+                return None;
+            }
+            if reader.kind == Kind::And || reader.kind == Kind::Output && reader.side != Lit::TRUE {
                 if trail.is_false(reader.side) {
                     return None;
                 }

@@ -185,7 +185,7 @@ impl Justifier {
         let (own, side) = gate.along(path);
         let needs = match (gate.kind, side.is_plain(), trail.value(own.good)) {
             (Kind::Xor, true, _) => [Lit::TRUE; 2],
-            (Kind::Xor, false, _) => [side.good, side.faulty],
+            (Kind::Xor | Kind::Output, false, _) => [side.good, side.faulty],
             (_, true, _) => [side.good, Lit::TRUE],
             // The side input must be 1 in the circuit where the path's own input is.
             (_, false, Some(true)) => [own.good, side.good],

@@ -39,12 +39,20 @@ impl<'a> Packer<'a> {
         }
     }
 
-    /// Packs into `pattern` the faults that `choose` offers to [`add`](Self::add).
+    /// Packs into `pattern`, which meets what is required, the faults that `choose` offers to [`add`](Self::add).
     pub(crate) fn pack(&mut self, pattern: &[bool], choose: impl FnOnce(&mut Self)) -> Packed {
-        self.generator.demons.witness.iter_mut().for_each(|witness| witness.load(pattern));
+        let required = self.generator.required();
+        if let Some(witness) = &mut self.generator.demons.witness {
+            witness.load(pattern);
+            debug_assert!(required.is_none_or(|wire| witness.values.holds(wire)));
+            witness.commit(required.as_slice());
+        }
         self.is_visible.fill(true);
         (self.wasted, self.work) = (0, self.work + self.is_visible.len() as u64 / 8);
         self.generator.open();
+        if let Some(wire) = required {
+            self.generator.solver.hold(&mut self.generator.demons, &[wire]);
+        }
         choose(self);
         self.generator.close();
         let witness = self.generator.demons.witness.as_mut();
@@ -76,9 +84,9 @@ impl<'a> Packer<'a> {
         generator.open();
         let is_found = generator.inject(stem) && {
             let demons = &mut generator.demons;
-            demons.witness.iter().for_each(|witness| {
-                demons.prices.update(&demons.cones, &witness.values, generator.solver.trail())
-            });
+            if let Some(witness) = &demons.witness {
+                demons.prices.update(&demons.cones, &witness.values, generator.solver.trail());
+            }
             generator.search(settled, budget) == Outcome::Found
         };
         self.requirements.clear();

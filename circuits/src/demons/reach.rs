@@ -52,6 +52,9 @@ impl Reach {
         while let Some(id) = self.agenda.pop() {
             let node = graph.nodes[id];
             let [x, y] = node.inputs;
+            if node.kind == Kind::Output && self.place(NodeId::of(x)).is_none() {
+                continue;
+            }
             let faulty = node.kind.apply(self.faulty(x, trail), self.faulty(y, trail));
             if faulty.is_none() || faulty != trail.value(id.wire()) {
                 self.add(graph, id, faulty);

@@ -28,17 +28,16 @@ pub(super) struct Witness<'a> {
 
 impl<'a> Witness<'a> {
     pub(super) fn new(graph: &'a Graph) -> Self {
-        let (changed, suspects, stack, flips) = Default::default();
         let requirements = Marks::new(graph);
         let traced = Marks::new(graph);
         Self {
             values: Values::new(graph),
             requirements,
-            changed,
-            suspects,
-            stack,
+            changed: Vec::new(),
+            suspects: Vec::new(),
+            stack: Vec::new(),
             traced,
-            flips,
+            flips: Vec::new(),
             work: 0,
         }
     }

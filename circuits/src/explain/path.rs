@@ -24,7 +24,7 @@ struct Simulation<'a> {
 
 impl Simulation<'_> {
     fn run(&mut self, pattern: &[Option<bool>]) {
-        self.values = vec![[None; 2]; self.lowered.nodes.len()];
+        self.values = vec![[None; 2]; self.lowered.network.nodes.len()];
         self.values[NodeId::ONE] = [Some(true); 2];
         for (&net, &value) in self.circuit.netlist().inputs().iter().zip(pattern) {
             self.values[NodeId::of(self.lowered.wire(net))] = [value; 2];
@@ -32,7 +32,7 @@ impl Simulation<'_> {
         for id in (1..self.values.len()).map(NodeId::new) {
             let [x, y] = [Side::Left, Side::Right].map(|side| self.input(id, side));
             self.values[id] =
-                [0, 1].map(|plane| self.lowered.nodes[id].kind.apply(x[plane], y[plane]));
+                [0, 1].map(|plane| self.lowered.network.nodes[id].kind.apply(x[plane], y[plane]));
             if self.is_stuck(id, None) {
                 self.values[id][1] = Some(self.stuck);
             }
@@ -48,7 +48,7 @@ impl Simulation<'_> {
     }
 
     fn input(&self, node: NodeId, side: Side) -> Pair {
-        let [good, faulty] = self.wire(self.lowered.nodes[node].inputs[side as usize]);
+        let [good, faulty] = self.wire(self.lowered.network.nodes[node].inputs[side as usize]);
         [good, if self.is_stuck(node, Some(side)) { Some(self.stuck) } else { faulty }]
     }
 

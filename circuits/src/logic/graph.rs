@@ -7,12 +7,9 @@ use sixfold_solver::Lit;
 
 use super::dominators::{dominators, post_order};
 use super::fold::Folding;
-use super::{Kind, Node, NodeId, Scoap, Side, Site, Target};
-use crate::faults::{ClassId, Faults};
+use super::{Kind, Network, Node, NodeId, Scoap, Side, Site, Target};
+use crate::faults::ClassId;
 use crate::lists::Lists;
-use crate::model::Lowered;
-use crate::netlist::Netlist;
-use crate::protocol::Constraints;
 
 /// A node, as seen from one of the nodes that it reads.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +24,14 @@ pub(crate) struct Reader {
     pub(crate) side: Lit,
     /// The outputs that depend on the reader.
     pub(crate) outputs: OutputSet,
+}
+
+impl Reader {
+    /// Whether this is an output's guard, through which no fault is seen.
+    #[inline]
+    pub(crate) fn is_guard(&self) -> bool {
+        self.kind == Kind::Output && self.input == Side::Right
+    }
 }
 
 /// Some of the outputs, and perhaps their neighbours: each bit stands for a 64th of them all.
@@ -61,24 +66,26 @@ pub(crate) struct Graph {
     pub(crate) outputs: Vec<NodeId>,
     /// The outputs that depend on each node.
     pub(crate) feeds: Vec<OutputSet>,
+    /// What every test must meet, in the good circuit, and the outputs that stand for it.
+    pub(crate) required: Lit,
+    pub(crate) required_outputs: OutputSet,
     readers: Lists<Reader>,
     /// By node; it has a meaning for inputs only.
     columns: Vec<u32>,
 }
 
 impl Graph {
-    /// The graph of `netlist`, and its fault classes in the order of their nodes.
+    /// The graph of `network`, and its fault classes in the order of their nodes. Each class comes
+    /// with its site, if it has one, and the value that it is stuck at.
     pub(crate) fn new(
-        netlist: &Netlist,
-        faults: &Faults,
-        constraints: &Constraints,
+        network: &Network,
+        classes: impl Iterator<Item = (ClassId, Option<Site>, bool)>,
     ) -> (Self, Vec<Target>) {
-        let lowered = Lowered::constrained(netlist, constraints);
-        let folding = Folding::new(&lowered.nodes);
+        let folding = Folding::new(&network.nodes);
 
         let mut kept = Vec::new();
-        let mut numbers = vec![NodeId::ONE; lowered.nodes.len()];
-        for (index, &node) in lowered.nodes.iter().enumerate() {
+        let mut numbers = vec![NodeId::ONE; network.nodes.len()];
+        for (index, &node) in network.nodes.iter().enumerate() {
             if folding.is_kept(NodeId::new(index)) {
                 numbers[index] = NodeId::new(kept.len());
                 let inputs = node.inputs.map(|wire| renumber(folding.wire(wire), &numbers));
@@ -90,39 +97,40 @@ impl Graph {
             folding.site(site).map(|site| Site { node: places[numbers[site.node]], ..site })
         };
 
-        let node_of = |site: Site| place(site).map(|site| site.node);
-        let inputs: Vec<_> = netlist
-            .inputs()
-            .iter()
-            .map(|&net| {
-                node_of(Site::output(lowered.wire(net)))
-                    .filter(|&node| nodes[node].kind == Kind::Input)
-            })
-            .collect();
-        let outputs: Vec<_> = lowered
-            .outputs
-            .iter()
-            .filter_map(|output| node_of(Site::output(output.wire())))
-            .collect();
-        let targets: Vec<Target> = faults
-            .classes()
-            .map(|class| {
-                let fault = faults.representative(class);
-                target(&nodes, class, place(lowered.site(faults.line(fault))), fault.stuck_at())
-            })
+        let node_of = |node: NodeId| place(Site::output(node.wire())).map(|site| site.node);
+        let inputs: Vec<_> = network.inputs.iter().map(|node| node.and_then(node_of)).collect();
+        let outputs: Vec<_> = network.outputs.iter().copied().filter_map(node_of).collect();
+        let guard = network.required.and_then(node_of);
+        let targets: Vec<Target> = classes
+            .map(|(class, site, stuck_at)| target(&nodes, class, site.and_then(place), stuck_at))
             .collect();
         let by_node =
             Lists::new(nodes.len(), targets.iter().map(|&target| (target.node.index(), target)));
 
         let mut columns = vec![0; nodes.len()];
         for (column, node) in (0..).zip(&inputs) {
-            node.iter().for_each(|&node| columns[node] = column);
+            if let Some(node) = *node {
+                columns[node] = column;
+            }
         }
         let scoap = Scoap::new(&nodes, |_| true);
-        let feeds = feeds(&nodes, &outputs);
+        let feeds = feeds(&nodes, &Vec::from_iter(outputs.iter().copied().chain(guard)));
+        let required = guard.map_or(Lit::TRUE, |node| nodes[node].inputs[1]);
+        let required_outputs = guard.map_or(OutputSet::NONE, |node| feeds[node]);
         let readers = readers(&nodes, &scoap, &feeds);
         (
-            Self { nodes, dominators, scoap, inputs, outputs, feeds, readers, columns },
+            Self {
+                nodes,
+                dominators,
+                scoap,
+                inputs,
+                outputs,
+                feeds,
+                required,
+                required_outputs,
+                readers,
+                columns,
+            },
             by_node.into_items(),
         )
     }
@@ -187,9 +195,9 @@ fn readers(nodes: &[Node], scoap: &Scoap, feeds: &[OutputSet]) -> Lists<Reader> 
     });
     let mut readers = Lists::new(nodes.len(), reads);
     for node in 0..nodes.len() {
-        readers
-            .of_mut(node)
-            .sort_by_key(|reader| scoap.through(reader.node, reader.kind, reader.side));
+        readers.of_mut(node).sort_by_key(|reader| {
+            (reader.is_guard(), scoap.through(reader.node, reader.kind, reader.side))
+        });
     }
     readers
 }
@@ -200,7 +208,8 @@ fn target(nodes: &[Node], class: ClassId, site: Option<Site>, stuck_at: bool) ->
     };
     let node = nodes[site.node.index()];
     let passes = match site.input {
-        Some(side) if node.kind == Kind::And => node.inputs[1 - side as usize],
+        Some(Side::Right) if node.kind == Kind::Output => Lit::FALSE,
+        Some(side) if node.kind != Kind::Xor => node.inputs[1 - side as usize],
         _ => Lit::TRUE,
     };
     Target { node: site.node, class, when: [site.wire(nodes) ^ stuck_at, passes] }

@@ -9,6 +9,7 @@ mod dominators;
 mod fold;
 mod graph;
 mod marks;
+mod network;
 mod scoap;
 mod values;
 
@@ -19,6 +20,7 @@ use crate::id::id;
 pub(crate) use agenda::Agenda;
 pub(crate) use graph::{Graph, OutputSet};
 pub(crate) use marks::Marks;
+pub(crate) use network::Network;
 pub(crate) use scoap::{Cost, Scoap};
 pub(crate) use values::Values;
 
@@ -47,7 +49,8 @@ pub(crate) enum Kind {
     /// A buffer is an AND whose second input is the constant.
     And,
     Xor,
-    /// A response column. It is a buffer that nothing reads.
+    /// A response column, which nothing reads. It is an AND of its value and its *guard*, which says
+    /// whether that is known. It shows a fault only where the guard is 1 in both circuits.
     Output,
 }
 

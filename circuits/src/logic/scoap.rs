@@ -4,7 +4,7 @@
 
 use sixfold_solver::Lit;
 
-use super::{Kind, Node, NodeId};
+use super::{Kind, Node, NodeId, Side};
 
 /// A count of lines to set, roughly. Sums saturate just under [`Cost::IMPOSSIBLE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +62,9 @@ impl Scoap {
             scoap.observability.push((if is_output { Cost::FREE } else { Cost::IMPOSSIBLE }, own));
         }
         for (index, node) in nodes.iter().enumerate().rev() {
-            for (_, own, side) in node.reads() {
+            let is_seen =
+                |&(input, ..): &(Side, _, _)| node.kind != Kind::Output || input == Side::Left;
+            for (_, own, side) in node.reads().filter(is_seen) {
                 let cost = scoap.through(NodeId::new(index), node.kind, side);
                 let (best, _) = &mut scoap.observability[NodeId::of(own)];
                 *best = cost.min(*best);

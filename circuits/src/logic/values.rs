@@ -22,7 +22,9 @@ impl<'a> Values<'a> {
     /// Simulates `pattern`, which has a value for each column.
     pub(crate) fn load(&mut self, pattern: &[bool]) {
         for (node, &value) in self.graph.inputs.iter().zip(pattern) {
-            node.iter().for_each(|&node| self.values[node] = value);
+            if let Some(node) = *node {
+                self.values[node] = value;
+            }
         }
         for node in (0..self.values.len()).map(NodeId::new) {
             self.values[node] = self.evaluate(node);
@@ -69,6 +71,14 @@ impl<'a> Values<'a> {
         self.values[node] ^= true;
         changed.push(node);
         self.graph.readers(node).iter().for_each(|reader| self.agenda.push(reader.node));
+    }
+
+    /// The outputs that show the flip of a node, given all that it has `changed`, which is in order.
+    pub(crate) fn showing(&self, changed: &[NodeId]) -> impl Iterator<Item = NodeId> {
+        changed.iter().copied().filter(|&id| {
+            let node = self.graph.nodes[id];
+            node.kind == Kind::Output && changed.binary_search(&NodeId::of(node.inputs[1])).is_err()
+        })
     }
 
     /// Takes back the changes in `changed`.

@@ -1,23 +1,23 @@
-//! Lowers each gate of a netlist to two-input nodes.
+//! Lowers each gate of a netlist to two-input nodes, once.
 //!
 //! Every net gets a node of its own, and every pin is one input of one node, so each line has a
 //! [`Site`]. The nodes of a gate give an unknown output only when the gate's own output is unknown.
+//!
+//! That is the whole model of a [plain](super::plain) design. Of any other it is only a sketch, for
+//! SCOAP and for paths: storage is cut, what is unknown is an input, and a bus is an OR of ANDs.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sixfold_solver::Lit;
 
-use crate::faults::Line;
-use crate::logic::{Kind, Node, NodeId, Side, Site};
-use crate::netlist::{Driver, GateKind, NetId, Netlist, PinId, Table};
-use crate::protocol::Constraints;
+use super::expand::Gates;
+use crate::logic::{Kind, Network, NodeId, Side, Site};
+use crate::netlist::{Driver, GateKind, Line, NetId, Netlist, PinId};
+use crate::protocol::Protocol;
 
-/// A netlist as nodes in topological order.
 pub(crate) struct Lowered {
-    pub(crate) nodes: Vec<Node>,
-    pub(crate) nets: Vec<Lit>,
-    pub(crate) pins: Vec<Site>,
-    /// The node of each response column.
-    pub(crate) outputs: Vec<NodeId>,
+    pub(crate) network: Network,
+    nets: Vec<Lit>,
+    pins: Vec<Site>,
 }
 
 /// A wire on its way into a gate's nodes. If it is one of the gate's pins, that has no site yet.
@@ -29,56 +29,61 @@ struct Operand {
 
 impl Lowered {
     pub(crate) fn new(netlist: &Netlist) -> Self {
-        Self::constrained(netlist, &Constraints::default())
+        Self::with(netlist, &[], &[])
     }
 
-    /// A held input is a constant. A masked output reads one, and its pin leads nowhere.
-    pub(crate) fn constrained(netlist: &Netlist, constraints: &Constraints) -> Self {
-        let held: FxHashMap<NetId, bool> = constraints
-            .holds
-            .iter()
-            .map(|&(column, value)| (netlist.inputs()[column], value))
-            .collect();
+    pub(super) fn under(netlist: &Netlist, protocol: &Protocol) -> Self {
+        Self::with(netlist, &protocol.fixed, &protocol.masks)
+    }
+
+    /// A fixed input is a constant. A masked output reads one, and its pin leads nowhere.
+    fn with(netlist: &Netlist, fixed: &[(NetId, bool)], masks: &[usize]) -> Self {
+        let fixed: FxHashMap<NetId, bool> = fixed.iter().copied().collect();
         let masked: FxHashSet<PinId> =
-            constraints.masks.iter().map(|&column| netlist.output_pins()[column]).collect();
-        let mut nodes = Vec::with_capacity(netlist.nets().len() + netlist.pins().len() / 2);
-        nodes.push(Node::input(NodeId::ONE));
-        let nets = vec![Lit::TRUE; netlist.nets().len()];
+            masks.iter().map(|&column| netlist.output_pins()[column]).collect();
         let mut lowered = Self {
-            nodes,
-            nets,
+            network: Network::new(),
+            nets: vec![Lit::TRUE; netlist.nets().len()],
             pins: vec![Site::output(Lit::TRUE); netlist.pins().len()],
-            outputs: Vec::new(),
         };
-        // Loops are cut.
+        lowered.network.nodes.reserve(netlist.nets().len() + netlist.pins().len() / 2);
         for &pin in netlist.feedback() {
-            lowered.nets[netlist.pin(pin).net] = lowered.input();
+            lowered.nets[netlist.pin(pin).net] = lowered.network.input();
         }
+
         let mut operands = Vec::new();
         for &net in netlist.order() {
-            lowered.nets[net] = match netlist.driver(net) {
-                driver @ (Driver::Gate(_) | Driver::ThreeState | Driver::Bus) => {
-                    let kind = match driver {
-                        Driver::Gate(kind) => kind,
-                        Driver::ThreeState => GateKind::And,
-                        _ => GateKind::Or,
-                    };
-                    operands.clear();
-                    operands.extend(netlist.pins_of(net).map(|pin| lowered.operand(netlist, pin)));
-                    lowered.gate(netlist, kind, &mut operands)
-                }
-                _ if held.contains_key(&net) => lowered.constant(held[&net]),
-                _ => lowered.input(),
+            let kind = match netlist.driver(net) {
+                Driver::Gate(kind) => Some(kind),
+                Driver::ThreeState => Some(GateKind::And),
+                Driver::Bus => Some(GateKind::Or),
+                _ => fixed.get(&net).map(|&value| GateKind::Constant(value)),
+            };
+            operands.clear();
+            operands.extend(netlist.pins_of(net).map(|pin| lowered.operand(netlist, pin)));
+            lowered.nets[net] = match kind {
+                Some(kind) => lowered.gate(netlist, kind, &mut operands),
+                None => lowered.network.input(),
             };
         }
+        let column =
+            |&net: &NetId| (!fixed.contains_key(&net)).then(|| NodeId::of(lowered.nets[net]));
+        lowered.network.inputs = netlist.inputs().iter().map(column).collect();
+
         for &pin in netlist.output_pins() {
             let mut operand = lowered.operand(netlist, pin);
             if masked.contains(&pin) {
                 lowered.join(Kind::And, &[operand], false);
-                operand = Operand { wire: lowered.constant(false), pin: None };
+                operand = Operand { wire: lowered.tie(false), pin: None };
             }
             let output = NodeId::of(lowered.join(Kind::Output, &[operand], false));
-            lowered.outputs.push(output);
+            lowered.network.outputs.push(output);
+        }
+        let hidden =
+            netlist.storage().iter().filter(|own| netlist.driver(own.net) == Driver::Hidden);
+        let unseen = netlist.black_boxes().iter().flat_map(|own| own.inputs.iter().copied());
+        for pin in hidden.map(|own| own.data).chain(unseen) {
+            lowered.join(Kind::And, &[lowered.operand(netlist, pin)], false);
         }
         lowered
     }
@@ -106,13 +111,13 @@ impl Lowered {
             GateKind::Nor => self.tree(Kind::And, operands, true),
             GateKind::Xor => self.tree(Kind::Xor, operands, false),
             GateKind::Xnor => !self.tree(Kind::Xor, operands, false),
-            GateKind::Constant(value) => self.constant(value),
+            GateKind::Constant(value) => self.tie(value),
             GateKind::Table(table) => {
                 // A table may read a pin many times, so the pin is the input of a buffer.
                 let pins: Vec<Lit> =
                     operands.iter().map(|&pin| self.join(Kind::And, &[pin], false)).collect();
-                let wire = self.expand(netlist.table(table), &pins, &mut FxHashMap::default());
-                self.push(Kind::And, wire, Lit::TRUE)
+                let wire = self.network.table(netlist.table(table), &pins);
+                self.network.push(Kind::And, wire, Lit::TRUE)
             }
         }
     }
@@ -126,16 +131,13 @@ impl Lowered {
             operands.push(Operand { wire, pin: None });
             first += 2;
         }
-        self.join(
-            if operands.len() == 1 { Kind::And } else { kind },
-            &operands[first..],
-            invert_pins,
-        )
+        let kind = if operands.len() == 1 { Kind::And } else { kind };
+        self.join(kind, &operands[first..], invert_pins)
     }
 
     /// A node over one or two operands.
     fn join(&mut self, kind: Kind, operands: &[Operand], invert_pins: bool) -> Lit {
-        let node = NodeId::new(self.nodes.len());
+        let node = NodeId::new(self.network.nodes.len());
         let mut inputs = [Lit::TRUE; 2];
         for (operand, side) in operands.iter().zip([Side::Left, Side::Right]) {
             inputs[side as usize] = operand.wire ^ (invert_pins && operand.pin.is_some());
@@ -143,52 +145,20 @@ impl Lowered {
                 self.pins[pin] = Site::input(node, side).invert(invert_pins);
             }
         }
-        self.push(kind, inputs[0], inputs[1])
+        self.network.push(kind, inputs[0], inputs[1])
     }
 
-    /// Shannon's expansion on the last input, with equal subfunctions shared.
-    fn expand(&mut self, table: &Table, pins: &[Lit], made: &mut FxHashMap<Table, Lit>) -> Lit {
-        if let Some(value) = table.constant() {
-            return Lit::TRUE ^ !value;
-        }
-        if let Some(&wire) = made.get(table) {
-            return wire;
-        }
-        let select = pins[table.inputs() - 1];
-        let [if_0, if_1] = table.cofactors();
-        let low = self.expand(&if_0, pins, made);
-        let high = self.expand(&if_1, pins, made);
-        let wire = if low == high {
-            low
-        } else if if_0.implies(&if_1) {
-            let chosen = self.and(select, high);
-            self.or(low, chosen)
-        } else if if_1.implies(&if_0) {
-            let chosen = self.and(!select, low);
-            self.or(high, chosen)
-        } else if low == !high {
-            self.push(Kind::Xor, select, low)
-        } else {
-            // `high & (select | low)` holds the consensus term: an unknown select between two equal
-            // values gives that value.
-            let either = self.or(select, low);
-            let from_high = self.and(high, either);
-            let from_low = self.and(!select, low);
-            self.or(from_high, from_low)
-        };
-        made.insert(table.complement(), !wire);
-        made.insert(table.clone(), wire);
-        wire
+    /// A constant with a node of its own.
+    fn tie(&mut self, value: bool) -> Lit {
+        self.network.push(Kind::And, Lit::TRUE, Lit::TRUE) ^ !value
     }
+}
 
-    fn input(&mut self) -> Lit {
-        let id = NodeId::new(self.nodes.len());
-        self.nodes.push(Node::input(id));
-        id.wire()
-    }
+impl Gates for Network {
+    type Wire = Lit;
 
-    fn constant(&mut self, value: bool) -> Lit {
-        self.push(Kind::And, Lit::TRUE, Lit::TRUE) ^ !value
+    fn constant(value: bool) -> Lit {
+        Lit::TRUE ^ !value
     }
 
     fn and(&mut self, x: Lit, y: Lit) -> Lit {
@@ -198,12 +168,7 @@ impl Lowered {
         }
     }
 
-    fn or(&mut self, x: Lit, y: Lit) -> Lit {
-        !self.and(!x, !y)
-    }
-
-    fn push(&mut self, kind: Kind, x: Lit, y: Lit) -> Lit {
-        self.nodes.push(Node { kind, inputs: [x, y] });
-        NodeId::new(self.nodes.len() - 1).wire()
+    fn xor(&mut self, x: Lit, y: Lit) -> Lit {
+        self.push(Kind::Xor, x, y)
     }
 }

@@ -133,6 +133,14 @@ impl Netlist {
         self.mapping.as_ref().map_or(&[], |mapping| &mapping.storage)
     }
 
+    pub(crate) fn inouts(&self) -> &[Inout] {
+        self.mapping.as_ref().map_or(&[], |mapping| &mapping.inouts)
+    }
+
+    pub(crate) fn black_boxes(&self) -> &[BlackBox] {
+        self.mapping.as_ref().map_or(&[], |mapping| &mapping.black_boxes)
+    }
+
     /// Pins that cut every loop: each reads a net that is not before its gate in the order.
     pub(crate) fn feedback(&self) -> &[PinId] {
         &self.feedback

@@ -65,9 +65,7 @@ impl Netlist {
             let inputs = self.inputs.iter().copied().filter(is_input);
             let inputs = inputs.filter(|&net| cone.contains(net) && !held.contains(&net));
             let before = clocks.len();
-            clocks.extend(
-                inputs.clone().filter(|&net| has_clock_name(self.column_name(mapping, net))),
-            );
+            clocks.extend(inputs.clone().filter(|&net| has_clock_name(self.name(net))));
             if clocks.len() > before {
                 continue;
             }
@@ -149,11 +147,6 @@ impl Netlist {
             .filter(is_free)
             .map(|net| (net, wanted[1].contains(net)))
             .collect()
-    }
-
-    /// The name of the column that `net` is.
-    pub(crate) fn column_name<'a>(&'a self, mapping: &'a Mapping, net: NetId) -> &'a str {
-        mapping.column_names.get(&net).map_or(self.name(net), |name| name)
     }
 }
 

@@ -185,6 +185,15 @@ impl Patterns {
         }
     }
 
+    /// Whether every pattern has `value` in `column`.
+    pub(crate) fn is_fixed(&self, column: usize, value: bool) -> bool {
+        (0..self.groups()).all(|group| {
+            let (ones, unknowns) = self.group(group);
+            ones[column] == if value { self.mask(group) } else { 0 }
+                && unknowns.get(column).is_none_or(|&word| word == 0)
+        })
+    }
+
     pub(crate) fn has_unknowns(&self) -> bool {
         !self.unknowns.is_empty()
     }

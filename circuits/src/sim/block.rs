@@ -9,7 +9,7 @@
 use sixfold_solver::Lit;
 
 use super::word::{Bits, Word};
-use crate::logic::{Agenda, Graph, Kind, NodeId, Target};
+use crate::logic::{Agenda, Graph, Kind, Node, NodeId, Target};
 use crate::patterns::Patterns;
 
 /// A node that some faults flip.
@@ -42,8 +42,17 @@ pub(super) struct Block<'a, W, const N: usize> {
 impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
     #[inline(always)]
     pub(super) fn new(graph: &'a Graph, values: &'a mut [W], agenda: &'a mut Agenda) -> Self {
-        let (overwritten, saved, steps, open, closed, excited) = Default::default();
-        Self { graph, values, agenda, overwritten, saved, steps, open, closed, excited }
+        Self {
+            graph,
+            values,
+            agenda,
+            overwritten: Vec::new(),
+            saved: Vec::new(),
+            steps: Vec::new(),
+            open: Vec::new(),
+            closed: Vec::new(),
+            excited: Vec::new(),
+        }
     }
 
     /// Simulates the good circuit on the `N` groups from `first` on.
@@ -83,6 +92,7 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         mut report: impl FnMut(usize, Bits<N>),
     ) {
         debug_assert!(targets.is_sorted_by_key(|target| target.node));
+        let valid = valid & self.value(self.graph.required).ones();
         for place in 0..=targets.len() {
             // Past the last target, every step closes.
             let (node, excited) = match targets.get(place) {
@@ -129,6 +139,7 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         let dominator = self.graph.dominators[node];
         let passed = match *self.graph.readers(node) {
             [] => patterns,
+            [reader] if reader.is_guard() => Bits::splat(false),
             [reader] if reader.kind == Kind::Xor => patterns & self.value(reader.side).known(),
             [reader] => patterns & self.value(reader.side).ones(),
             _ => self.flip_stem(node, patterns, dominator),
@@ -172,11 +183,16 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
             if !(good.changed(faulty) & unseen).any() {
                 continue;
             }
-            if self.graph.nodes[node].kind != Kind::Output && Some(node) != dominator {
+            let Node { kind, inputs: [_, guard] } = self.graph.nodes[node];
+            if kind != Kind::Output && Some(node) != dominator {
                 self.overwrite(node, faulty);
                 continue;
             }
-            unseen = unseen & !good.opposed(faulty);
+            let mut seen = good.opposed(faulty);
+            if kind == Kind::Output && guard != Lit::TRUE {
+                seen = seen & self.value(guard).ones() & self.good_value(guard).ones();
+            }
+            unseen = unseen & !seen;
             if !unseen.any() {
                 self.agenda.clear();
             }
@@ -187,6 +203,15 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         self.overwritten.clear();
         self.saved.clear();
         patterns & !unseen
+    }
+
+    /// The value that `wire` had before the stem was flipped.
+    #[inline(always)]
+    fn good_value(&self, wire: Lit) -> W {
+        match self.overwritten.binary_search(&NodeId::of(wire)) {
+            Ok(place) => self.saved[place].flip(Bits::splat(wire.is_negated())),
+            Err(_) => self.value(wire),
+        }
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
+use sixfold_solver::Lit;
 
 use crate::logic::{Agenda, Graph, Target};
 use crate::patterns::{GROUP, PatternId, Patterns};
@@ -47,8 +48,9 @@ pub(crate) struct Simulator<'a> {
 enum Job<'a> {
     /// Reports a target's place in the list, and the words of the patterns that detect it.
     Detect(&'a [Target], &'a mut dyn FnMut(usize, &[u64])),
-    /// Reports each output's column, and its words of ones and of unknowns.
-    Respond(&'a mut dyn FnMut(usize, [&[u64]; 2])),
+    /// Reports the place of each of some values, and its words of ones and of unknowns. A value is a
+    /// wire, and a wire that says whether it is known.
+    Respond(&'a [[Lit; 2]], &'a mut dyn FnMut(usize, [&[u64]; 2])),
 }
 
 impl<'a> Simulator<'a> {
@@ -105,7 +107,21 @@ impl<'a> Simulator<'a> {
 
     /// The good circuit's response to each pattern.
     pub(crate) fn responses(&self, patterns: &Patterns) -> Patterns {
-        let width = self.graph.outputs.len();
+        let outputs = self.graph.outputs.iter().map(|&node| self.graph.nodes[node].inputs);
+        self.values(patterns, &outputs.collect::<Vec<_>>())
+    }
+
+    /// The patterns that may not meet what is required.
+    pub(crate) fn improper(&self, patterns: &Patterns) -> Vec<PatternId> {
+        if self.graph.required == Lit::TRUE {
+            return Vec::new();
+        }
+        let values = self.values(patterns, &[[self.graph.required, Lit::TRUE]]);
+        values.ids().filter(|&id| values.row(id).any(|value| value != Some(true))).collect()
+    }
+
+    fn values(&self, patterns: &Patterns, wires: &[[Lit; 2]]) -> Patterns {
+        let width = wires.len();
         let simd = self.simd.narrowed_to(patterns.groups());
         let pass = self.new_pass();
         let mut ones = vec![0; patterns.groups() * width];
@@ -123,7 +139,12 @@ impl<'a> Simulator<'a> {
                         .for_each(|(cell, &word)| *cell = word);
                 }
             };
-            self.run(simd, patterns, (pass, block * simd.groups()), Job::Respond(&mut store));
+            self.run(
+                simd,
+                patterns,
+                (pass, block * simd.groups()),
+                Job::Respond(wires, &mut store),
+            );
         });
         Patterns::from_words(width, patterns.len(), ones, unknowns)
     }
@@ -203,10 +224,11 @@ impl Kernel for Task<'_, '_> {
                 let valid = Bits::from_fn(|lane| self.patterns.mask(group + lane));
                 block.detect(targets, valid, |place, detected| report(place, &detected.0));
             }
-            Job::Respond(report) => {
-                for (column, node) in self.graph.outputs.iter().enumerate() {
-                    let value = block.value(node.wire());
-                    report(column, [&value.ones().0, &(!value.known()).0]);
+            Job::Respond(wires, report) => {
+                for (column, &[value, guard]) in wires.iter().enumerate() {
+                    let value = block.value(value);
+                    let known = value.known() & block.value(guard).ones();
+                    report(column, [&(value.ones() & known).0, &(!known).0]);
                 }
             }
         }

@@ -1,0 +1,138 @@
+//! The columns of patterns and responses, and the way between a pattern and the model's stimuli.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use crate::circuit::Circuit;
+use crate::netlist::{NetId, Netlist};
+use crate::patterns::Patterns;
+
+/// The names of the columns.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Columns {
+    /// The inputs, then the flops and latches.
+    pub pattern: Vec<String>,
+    /// The outputs, then the flops and latches, as `NAME.d`.
+    pub response: Vec<String>,
+}
+
+impl Netlist {
+    /// The name of a pattern column.
+    ///
+    /// # Panics
+    /// If there is no such column.
+    pub fn input_name(&self, column: usize) -> &str {
+        let net = self.inputs()[column];
+        let own = self.mapping.as_ref().and_then(|mapping| mapping.column_names.get(&net));
+        own.map_or(self.name(net), |name| name)
+    }
+}
+
+impl Circuit {
+    /// The names of the columns.
+    pub fn columns(&self) -> Columns {
+        let netlist = self.netlist();
+        let pattern: Vec<String> = (0..netlist.inputs().len())
+            .map(|column| netlist.input_name(column).to_owned())
+            .collect();
+        let ports = netlist.outputs().take(netlist.outputs().len() - netlist.flop_count());
+        let flops = pattern[pattern.len() - netlist.flop_count()..].iter();
+        let ports = ports.map(|net| netlist.name(net).to_owned());
+        let response = ports.chain(flops.map(|name| format!("{name}.d"))).collect();
+        Columns { pattern, response }
+    }
+
+    /// The pattern columns that pulse, each with its idle value.
+    pub fn clocks(&self) -> Vec<(usize, bool)> {
+        self.columns_of(&self.protocol.clocks)
+    }
+
+    /// The pattern columns that have no effect, each with the value that stands for it: the clocks,
+    /// the supplies and the holds.
+    pub fn ignored_columns(&self) -> Vec<(usize, bool)> {
+        let mut columns = self.fixed_columns();
+        let resting: Vec<_> = self.resting_columns().collect();
+        columns.retain(|own| !resting.contains(own));
+        columns
+    }
+
+    /// The pattern columns that have one value in every generated pattern. The model has them as constants.
+    pub(crate) fn fixed_columns(&self) -> Vec<(usize, bool)> {
+        self.columns_of(&[&self.protocol.clocks[..], &self.protocol.fixed].concat())
+    }
+
+    /// Those of them that a given pattern may yet set: they only keep resets idle.
+    pub(crate) fn resting_columns(&self) -> impl Iterator<Item = (usize, bool)> {
+        let rests = self.netlist().mapping.as_ref().map_or(&[][..], |mapping| &mapping.rests);
+        let is_held = |column| self.constraints().holds.iter().any(|&(own, _)| own == column);
+        self.columns_of(rests).into_iter().filter(move |&(column, _)| !is_held(column))
+    }
+
+    fn columns_of(&self, values: &[(NetId, bool)]) -> Vec<(usize, bool)> {
+        if values.is_empty() {
+            return Vec::new();
+        }
+        let values: FxHashMap<NetId, bool> = values.iter().copied().collect();
+        let inputs = self.netlist().inputs().iter().enumerate();
+        inputs.filter_map(|(column, net)| Some((column, *values.get(net)?))).collect()
+    }
+
+    /// Those of `patterns` that keep the resets idle.
+    pub(crate) fn at_rest(&self, patterns: &Patterns) -> Patterns {
+        let resting: Vec<_> = self.resting_columns().collect();
+        let mut kept = Patterns::new(patterns.width());
+        for id in patterns.ids() {
+            let row: Vec<_> = patterns.row(id).collect();
+            if resting.iter().all(|&(column, idle)| row[column] == Some(idle)) {
+                kept.push_from(patterns, id);
+            }
+        }
+        kept
+    }
+
+    fn inout_columns(&self) -> Vec<usize> {
+        let netlist = self.netlist();
+        netlist.inouts().iter().filter_map(|inout| netlist.column_of(inout.value)).collect()
+    }
+
+    /// `patterns`, with a further column for each inout: whether the tester drives it.
+    pub(crate) fn stimuli<'a>(&self, patterns: &'a Patterns) -> Cow<'a, Patterns> {
+        let inouts = self.inout_columns();
+        if inouts.is_empty() {
+            return Cow::Borrowed(patterns);
+        }
+        let mut stimuli = Patterns::new(patterns.width() + inouts.len());
+        for id in patterns.ids() {
+            let mut row: Vec<_> = patterns.row(id).collect();
+            for &column in &inouts {
+                row.push(Some(row[column].is_some()));
+                row[column].get_or_insert(false);
+            }
+            stimuli.push(row);
+        }
+        Cow::Owned(stimuli)
+    }
+
+    /// The patterns that give `stimuli`.
+    pub(crate) fn patterns(&self, stimuli: Patterns) -> Patterns {
+        let width = self.netlist().inputs().len();
+        let mut patterns = stimuli;
+        if patterns.width() > width {
+            let stimuli = std::mem::replace(&mut patterns, Patterns::new(width));
+            let inouts = self.inout_columns();
+            for id in stimuli.ids() {
+                let mut row: Vec<_> = stimuli.row(id).collect();
+                for (&column, drive) in inouts.iter().zip(row.split_off(width)) {
+                    row[column] = (drive == Some(true)).then_some(row[column] == Some(true));
+                }
+                patterns.push(row);
+            }
+        }
+        for (column, value) in self.fixed_columns() {
+            patterns.set_column(column, Some(value));
+        }
+        patterns
+    }
+}

@@ -1,0 +1,307 @@
+//! The equations of flops and latches: what each holds after a step, and how it may move in one.
+
+use sixfold_solver::Lit;
+
+use super::expand::Gates;
+use super::rails::{Level, Motion};
+use super::unroll::{Asked, Subject, Unroller};
+use super::view::{Root, Step, View};
+use crate::netlist::{Control, Driver, Storage, Timing};
+use crate::protocol::Cause;
+
+/// What can keep a storage element from just taking its data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Trouble {
+    /// Its clock never has an edge, or it never opens.
+    Dead,
+    /// Its clock may have an edge at an unknown time.
+    Glitch,
+    /// Its data may move as it is taken.
+    Race,
+    /// Its set or reset is always active.
+    AlwaysReset,
+    /// Its set or reset may be active for a moment, or both at once.
+    UnsureReset,
+}
+
+impl Trouble {
+    /// Whether it has the trouble if its sign is never 1, and not if it may be.
+    pub(super) fn is_an_absence(self) -> bool {
+        matches!(self, Self::Dead | Self::AlwaysReset)
+    }
+
+    pub(crate) fn cause(self) -> Cause {
+        if self <= Self::Race { Cause::Clock } else { Cause::Reset }
+    }
+}
+
+/// What the edge at which a flop takes its data, or a latch shuts, does in one step.
+#[derive(Clone, Copy)]
+struct Capture {
+    /// That edge comes once, with the root's.
+    is_clean: Lit,
+    /// It may come, but not so.
+    is_stray: Lit,
+    /// What a clean one takes.
+    data: Level,
+}
+
+/// The clear and the preset.
+type Resets<T> = [T; 2];
+
+impl<'a> Unroller<'a> {
+    fn storage(&self, place: usize) -> &'a Storage {
+        &self.netlist.storage()[place]
+    }
+
+    pub(super) fn state_level(&mut self, place: usize, view: View) -> Asked<Level> {
+        let net = self.storage(place).net;
+        let state = Subject::State(place);
+        match view {
+            View::LOADED if self.netlist.driver(net) == Driver::Hidden => Ok(Level::X),
+            View::LOADED => Ok(self.stimulus(net)),
+            View::Tick(step) | View::Edge(step) => self.level(state, step.start()),
+            View::Sample(step, root) => self.level(state, View::Before(step, root)),
+            View::Ripple(step) | View::Before(step, _) => {
+                let old = self.level(state, step.start())?;
+                let motion = self.motion(state, view)?;
+                let moves = self.rails.moves(motion);
+                Ok(self.rails.spoil(old, moves))
+            }
+            View::Rest(step) => self.settle(place, step),
+        }
+    }
+
+    pub(super) fn state_motion(&mut self, place: usize, view: View) -> Asked<Motion> {
+        match view {
+            View::Ripple(step) => self.ripple(place, step),
+            View::Before(step, root) => match self.is_stirred(self.storage(place), step, root)? {
+                Lit::FALSE => Ok(Motion::NONE),
+                is_stirred => {
+                    let motion = self.motion(Subject::State(place), View::Ripple(step))?;
+                    Ok(self.rails.only_if(is_stirred, motion))
+                }
+            },
+            _ => Ok(Motion::NONE),
+        }
+    }
+
+    /// What `ask` finds in the tick and in the ripple together.
+    fn throughout(
+        &mut self,
+        step: Step,
+        ask: impl Fn(&mut Self, View) -> Asked<Motion>,
+    ) -> Asked<Motion> {
+        let tick = if step == Step::Release { Motion::NONE } else { ask(self, View::Tick(step))? };
+        let ripple = ask(self, View::Ripple(step))?;
+        Ok(self.rails.join(tick, ripple))
+    }
+
+    fn resets(&self, storage: &Storage) -> Resets<Option<Control>> {
+        [storage.clear, storage.preset]
+            .map(|own| own.filter(|_| self.protocol.rigour.has(Cause::Reset)))
+    }
+
+    fn reset_levels(&mut self, storage: &Storage, view: View) -> Asked<Resets<Level>> {
+        let [clear, preset] = self.resets(storage).map(|own| match own {
+            Some(own) => self.control_level(own, view),
+            None => Ok(Level::constant(false)),
+        });
+        Ok([clear?, preset?])
+    }
+
+    fn reset_motions(&mut self, storage: &Storage, step: Step) -> Asked<Resets<Motion>> {
+        let [clear, preset] = self.resets(storage).map(|own| match own {
+            Some(own) => self.throughout(step, |this, view| this.control_motion(own, view)),
+            None => Ok(Motion::NONE),
+        });
+        Ok([clear?, preset?])
+    }
+
+    /// What the resets make of `level`.
+    fn reset(&mut self, level: Level, [clear, preset]: Resets<Level>) -> Level {
+        let set = self.rails.or(level, preset);
+        let cleared = self.rails.and(set, !clear);
+        let both = [clear, preset].map(|own| self.rails.may_be_high(own));
+        let may_clash = self.rails.all(both);
+        self.rails.spoil(cleared, may_clash)
+    }
+
+    fn capture(&mut self, place: usize, step: Step) -> Asked<Capture> {
+        let storage = self.storage(place);
+        let root = self.roots.of(self.netlist, storage);
+        let edge = match storage.timing {
+            Timing::Edge(clock) => Some(clock),
+            Timing::Level(enable) => Some(!enable),
+            Timing::Implicit => None,
+        };
+        let motion = match edge {
+            Some(edge) => self.throughout(step, |this, view| this.control_motion(edge, view))?,
+            None => Motion { rises: Lit::TRUE ^ (step != Step::Lead), falls: Lit::FALSE },
+        };
+        if motion.rises == Lit::FALSE || step == Step::Release {
+            return Ok(Capture { is_clean: Lit::FALSE, is_stray: motion.rises, data: Level::X });
+        }
+
+        let mut is_clean = !motion.falls;
+        if let Some(edge) = edge {
+            let end =
+                if matches!(root, Root::Clock(_)) { View::Edge(step) } else { View::Rest(step) };
+            let before = self.control_level(edge, step.start())?;
+            let after = self.control_level(edge, end)?;
+            let [was_low, is_high] = [!before, after].map(|level| self.rails.is_high(level));
+            is_clean = self.rails.all([was_low, is_high, is_clean]);
+        }
+        let is_stray = self.rails.both(motion.rises, !is_clean);
+
+        let resting = self.pin_level(storage.data, step.start())?;
+        let sampled = self.pin_level(storage.data, View::Sample(step, root))?;
+        let resets = self.reset_levels(storage, View::Sample(step, root))?;
+        let races = self.rails.all([is_clean, resting.known, !sampled.known]);
+        self.signs.insert((place, Trouble::Race, step), races);
+        Ok(Capture { is_clean, is_stray, data: self.reset(sampled, resets) })
+    }
+
+    /// What the storage holds when `step` has settled.
+    fn settle(&mut self, place: usize, step: Step) -> Asked<Level> {
+        let storage = self.storage(place);
+        let is_open = match storage.timing {
+            Timing::Level(enable) => self.control_level(enable, View::Rest(step))?,
+            _ => Level::constant(false),
+        };
+        let old = self.level(Subject::State(place), step.start())?;
+        let Capture { is_clean, is_stray, data } = self.capture(place, step)?;
+        let resets = self.reset_levels(storage, View::Rest(step))?;
+        let motions = self.reset_motions(storage, step)?;
+
+        // A reset that has ended may have acted.
+        let passing = [0, 1].map(|own| {
+            let has_ended = self.rails.both(motions[own].falls, !resets[own].value);
+            self.rails.spoil(resets[own], has_ended)
+        });
+        let taken = self.rails.choose(is_clean, data, old);
+        let taken = self.rails.spoil(taken, is_stray);
+        let mut level = self.reset(taken, passing);
+        let is_unsure = self.rails.both(taken.known, !level.known);
+        if is_open != Level::constant(false) {
+            let data = self.pin_level(storage.data, View::Rest(step))?;
+            let through = self.reset(data, resets);
+            level = match is_open.known {
+                Lit::TRUE => self.rails.choose(is_open.value, through, level),
+                _ => self.rails.mux(is_open, through, level),
+            };
+        }
+
+        let may_be_open = self.rails.may_be_high(is_open);
+        let are_active = resets.map(|own| self.rails.is_high(own));
+        for (trouble, sign) in [
+            (Trouble::Dead, self.rails.any([is_clean, is_stray, may_be_open])),
+            (Trouble::Glitch, self.rails.both(is_stray, !level.known)),
+            (Trouble::AlwaysReset, !self.rails.any(are_active)),
+            (Trouble::UnsureReset, self.rails.both(is_unsure, !level.known)),
+        ] {
+            self.signs.insert((place, trouble, step), sign);
+        }
+        Ok(level)
+    }
+
+    /// The edges that the storage's output may have in `step`.
+    fn ripple(&mut self, place: usize, step: Step) -> Asked<Motion> {
+        let storage = self.storage(place);
+        let old = self.level(Subject::State(place), step.start())?;
+        let capture = self.capture(place, step)?;
+        let resets = self.reset_levels(storage, View::Ripple(step))?;
+        let motions = self.reset_motions(storage, step)?;
+
+        // Each value that it may be driven to, and when.
+        let mut pulls = vec![(capture.is_stray, Level::X), (capture.is_clean, capture.data)];
+        for (own, value) in [false, true].into_iter().enumerate() {
+            let begins = match step {
+                Step::Release => self.rails.may_be_high(resets[own]),
+                _ => motions[own].rises,
+            };
+            let is_waiting = self.rails.may_be_high(resets[own]);
+            let takes_over = self.rails.both(motions[1 - own].falls, is_waiting);
+            pulls.push((self.rails.either(begins, takes_over), Level::constant(value)));
+        }
+        let mut pulled = Motion::NONE;
+        if let Timing::Level(enable) = storage.timing {
+            pulled = self.pass_through(storage, enable, step, motions)?;
+        }
+        for (when, level) in pulls {
+            let towards = self.towards(level);
+            let towards = self.rails.only_if(when, towards);
+            pulled = self.rails.join(pulled, towards);
+        }
+
+        // A reset that is active all the while, alone, lets it go only one way.
+        let [is_held_low, is_held_high] = [0, 1].map(|own| {
+            let is_alone = self.rails.and(resets[own], !resets[1 - own]);
+            let is_alone = self.rails.is_high(is_alone);
+            self.rails.both(is_alone, !motions[own].rises)
+        });
+        let up = self.rails.both(pulled.rises, !is_held_low);
+        let down = self.rails.both(pulled.falls, !is_held_high);
+        let Motion { rises: may_be_high, falls: may_be_low } = self.towards(old);
+        let from_low = self.rails.either(may_be_low, down);
+        let from_high = self.rails.either(may_be_high, up);
+        Ok(Motion { rises: self.rails.both(up, from_low), falls: self.rails.both(down, from_high) })
+    }
+
+    /// The ways in which a net may be pulled by being given `level`.
+    fn towards(&mut self, level: Level) -> Motion {
+        Motion { rises: self.rails.may_be_high(level), falls: self.rails.may_be_high(!level) }
+    }
+
+    /// The ways in which a latch may be pulled by its data while it is open.
+    fn pass_through(
+        &mut self,
+        storage: &Storage,
+        enable: Control,
+        step: Step,
+        resets: Resets<Motion>,
+    ) -> Asked<Motion> {
+        let is_open = self.control_level(enable, View::Ripple(step))?;
+        if is_open == Level::constant(false) {
+            return Ok(Motion::NONE);
+        }
+        let opening = self.throughout(step, |this, view| this.control_motion(enable, view))?;
+        let data = self.pin_level(storage.data, View::Edge(step))?;
+        let motion = self.throughout(step, |this, view| this.pin_motion(storage.data, view))?;
+
+        let is_first = Lit::TRUE ^ (step != Step::Release);
+        let begins = self.rails.any([is_first, opening.rises, resets[0].falls, resets[1].falls]);
+        let towards = self.towards(data);
+        let jump = self.rails.only_if(begins, towards);
+        let pulled = self.rails.join(jump, motion);
+        let may_be_open = self.rails.may_be_high(is_open);
+        Ok(self.rails.only_if(may_be_open, pulled))
+    }
+
+    /// Whether anything can set the storage going in `step` while `root` stands still.
+    fn is_stirred(&mut self, storage: &Storage, step: Step, root: Root) -> Asked<Lit> {
+        let view = View::Before(step, root);
+        let mut motions = Vec::new();
+        let mut stirs = Vec::new();
+        match storage.timing {
+            Timing::Implicit => {
+                stirs.push(Lit::TRUE ^ (step != Step::Lead || root == Root::Implicit))
+            }
+            Timing::Edge(clock) => stirs.push(self.control_motion(clock, view)?.rises),
+            Timing::Level(enable) => {
+                motions.push(self.control_motion(enable, view)?);
+                let is_open = self.control_level(enable, view)?;
+                if is_open != Level::constant(false) {
+                    let data = self.pin_motion(storage.data, view)?;
+                    let may_be_open = self.rails.may_be_high(is_open);
+                    motions.push(self.rails.only_if(may_be_open, data));
+                }
+            }
+        }
+        for reset in self.resets(storage).into_iter().flatten() {
+            motions.push(self.control_motion(reset, view)?);
+        }
+        stirs.extend(motions.into_iter().flat_map(|motion| [motion.rises, motion.falls]));
+        Ok(self.rails.any(stirs))
+    }
+}

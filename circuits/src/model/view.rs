@@ -1,0 +1,86 @@
+//! The moments and stretches of a capture in which a net can be looked at.
+
+use crate::netlist::{Driver, NetId, Netlist, Storage};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Step {
+    /// The load ends, and resets and open latches act.
+    Release,
+    /// The clocks leave their idle values.
+    Lead,
+    /// They return.
+    Trail,
+}
+
+impl Step {
+    pub(super) const ALL: [Self; 3] = [Self::Release, Self::Lead, Self::Trail];
+
+    /// The moment at which the step begins.
+    pub(super) fn start(self) -> View {
+        match self {
+            Self::Release => View::LOADED,
+            Self::Lead => View::Rest(Self::Release),
+            Self::Trail => View::Rest(Self::Lead),
+        }
+    }
+}
+
+/// Where the edges of a storage element's clock come from. Its tree is balanced from there on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Root {
+    /// A clock input, or a gate in which clocks meet.
+    Clock(NetId),
+    /// A net that no clock reaches through gates.
+    Derived(NetId),
+    Implicit,
+}
+
+impl Root {
+    pub(super) fn is(self, net: NetId) -> bool {
+        matches!(self, Self::Clock(own) | Self::Derived(own) if own == net)
+    }
+}
+
+/// A step is a *tick*, in which the clocks move, and then a *ripple*, in which the storage does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum View {
+    Tick(Step),
+    /// The moment between the two.
+    Edge(Step),
+    Ripple(Step),
+    /// The moment when all has settled.
+    Rest(Step),
+    /// All that can happen in the step while the root stands still.
+    Before(Step, Root),
+    /// The same, and the clocks' own edges: all that the root's storage may find at its pins.
+    Sample(Step, Root),
+}
+
+impl View {
+    /// The state as it is loaded, with the clocks idle.
+    pub(super) const LOADED: Self = Self::Edge(Step::Release);
+}
+
+/// The root of each net that a clock reaches.
+pub(super) struct Roots(Vec<Option<NetId>>);
+
+impl Roots {
+    pub(super) fn new(netlist: &Netlist, clocks: &[(NetId, bool)]) -> Self {
+        let mut roots = vec![None; netlist.nets().len()];
+        clocks.iter().for_each(|&(clock, _)| roots[clock] = Some(clock));
+        for &net in netlist.order().iter().filter(|&&net| netlist.driver(net) != Driver::Input) {
+            let own = netlist.operands(net).filter_map(|operand| roots[operand]);
+            roots[net] = own.reduce(|first, next| if first == next { first } else { net });
+        }
+        Self(roots)
+    }
+
+    pub(super) fn has_clock(&self, net: NetId) -> bool {
+        self.0[net].is_some()
+    }
+
+    pub(super) fn of(&self, netlist: &Netlist, storage: &Storage) -> Root {
+        let Some(clock) = storage.clock() else { return Root::Implicit };
+        self.0[clock.net].map_or_else(|| Root::Derived(netlist.origin(clock).net), Root::Clock)
+    }
+}
