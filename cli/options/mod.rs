@@ -1,6 +1,7 @@
 //! The groups of options that several subcommands take.
 
 pub mod generation;
+mod library;
 pub mod machine;
 pub mod netlist;
 pub mod output;

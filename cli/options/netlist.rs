@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use anyhow::{Result, bail};
-use sixfold_circuits::{Circuit, Diagnostic, Netlist, ReadOptions, Sources};
+use sixfold_circuits::{Circuit, Diagnostic, Library, Netlist, ReadOptions, Sources};
 
-use super::verilog;
+use super::{library, verilog};
 use crate::diagnostics::{Message, Source};
 use crate::files;
 
@@ -23,8 +23,8 @@ pub struct Args<Files: Further = One> {
     sources: Vec<PathBuf>,
     #[command(flatten)]
     verilog: verilog::Args,
-    /// A Liberty file with the netlist's cells; repeatable
-    #[arg(long = "lib", value_name = "LIBERTY")]
+    /// A Liberty file with the netlist's cells, or a Verilog file with their models; repeatable
+    #[arg(long = "lib", value_name = "LIBRARY")]
     libraries: Vec<PathBuf>,
     /// The top module [default: the one that no other uses; of several, the one with the file's name]
     #[arg(long, value_name = "MODULE")]
@@ -76,7 +76,7 @@ enum Text {
 struct Opened {
     included: Vec<PathBuf>,
     /// Until the netlist is made from it.
-    text: Mutex<Option<Result<Text>>>,
+    text: Mutex<Option<Result<(Text, Library)>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -127,7 +127,16 @@ impl<Files: Further> Args<Files> {
         self.further.paths().iter().chain(&self.sources)
     }
 
-    fn open(&self, included: &mut Vec<PathBuf>) -> Result<Text> {
+    fn open(&self, included: &mut Vec<PathBuf>) -> Result<(Text, Library)> {
+        let text = self.open_design(included)?;
+        let library = match text {
+            Text::Bench(_) => Library::default(),
+            _ => library::read(&self.libraries, &self.verilog, included)?,
+        };
+        Ok((text, library))
+    }
+
+    fn open_design(&self, included: &mut Vec<PathBuf>) -> Result<Text> {
         let text = files::read_text(&self.path)?;
         match (Format::of(&self.path, &text), self.further().next()) {
             (Format::Verilog, _) => {
@@ -145,15 +154,15 @@ impl<Files: Further> Args<Files> {
 
     pub fn read(&self) -> Result<Netlist> {
         let opened = self.opened.get().and_then(|opened| opened.text.lock().ok()?.take());
-        let text = opened.unwrap_or_else(|| self.open(&mut Vec::new()))?;
+        let (text, library) = opened.unwrap_or_else(|| self.open(&mut Vec::new()))?;
         let names_cells = self.top.is_some() || self.cut.len() + self.black_boxes.len() > 0;
         let read = match &text {
             Text::Bench(_) if names_cells => {
                 bail!("a .bench netlist has no modules or cells for --top, --cut and --black-box")
             }
             Text::Bench(text) => Netlist::from_bench(text),
-            Text::Blif(text) => Netlist::from_blif(text, &self.options()?),
-            Text::Verilog(sources) => Netlist::from_sources(sources, &self.options()?),
+            Text::Blif(text) => Netlist::from_blif(text, &self.options(library)),
+            Text::Verilog(sources) => Netlist::from_sources(sources, &self.options(library)),
         };
         let (netlist, warnings) = read.map_err(|error| self.message(&text, &error).into_error())?;
         warnings.iter().for_each(|warning| self.message(&text, warning).warn());
@@ -173,20 +182,14 @@ impl<Files: Further> Args<Files> {
         self.read().map(Circuit::new)
     }
 
-    fn options(&self) -> Result<ReadOptions> {
+    fn options(&self, library: Library) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.top = self.top.clone();
         options.file_stem = Some(self.name());
         options.cut = self.cut.clone();
         options.black_boxes = self.black_boxes.clone();
-        for path in &self.libraries {
-            let text = files::read_text(path)?;
-            let added = options.library.add_liberty(&text);
-            added.map_err(|error| {
-                Message::from_diagnostic(Source::new(path, &text), &error).into_error()
-            })?;
-        }
-        Ok(options)
+        options.library = library;
+        options
     }
 
     /// The circuit's name: that of its file, less the extensions.

@@ -11,6 +11,7 @@ mod explain;
 mod faultsim;
 mod files;
 mod gates;
+mod libraries;
 mod manual;
 mod microcode;
 mod mutation;

@@ -13,6 +13,7 @@ use sixfold_circuits::{
 use sixfold_microcode::{Dialect, Map, PlaceOptions, Program, Sources};
 
 use crate::cells::LIBRARY;
+use crate::libraries::{DESIGN, LIBERTY, MODELS, PRIMITIVES};
 use crate::random::seeded;
 use crate::sandbox::data;
 
@@ -154,9 +155,34 @@ fn liberty() {
 }
 
 #[test]
+fn banks_and_state_tables() {
+    fuzz(&[LIBERTY], |text| {
+        cell_options(text, &[])
+            .is_some_and(|options| flows(DESIGN, Netlist::from_verilog(DESIGN, &options)))
+    });
+}
+
+#[test]
+fn models_and_primitives() {
+    let models = [MODELS, PRIMITIVES].concat();
+    fuzz(&[&models], |text| {
+        let mut sources = sixfold_circuits::Sources::default();
+        let mut options = ReadOptions::default();
+        let read = sources
+            .add("", text, &mut |_, _| Err("no includes".into()))
+            .and_then(|()| options.library.add_verilog(&sources));
+        accepted(text, read).is_some() && flows(DESIGN, Netlist::from_verilog(DESIGN, &options))
+    });
+    let design = [DESIGN, &models].concat();
+    fuzz(&[&design], |text| flows(text, Netlist::from_verilog(text, &ReadOptions::default())));
+}
+
+#[test]
 fn blif() {
     let options = cell_options(LIBRARY, &[]).unwrap();
-    fuzz(&[BLIF], |text| flows(text, Netlist::from_blif(text, &options)));
+    let storage = ".model t\n.inputs a\n.clock c\n.outputs y z\n.latch a p fe c 1\n.latch p y al c\n.latch y q 2\n\
+                   .subckt b i[0]=q o=z\n.exdc\n.names a y\n1 1\n.end\n.model b\n.inputs i[0]\n.outputs o\n.blackbox\n";
+    fuzz(&[BLIF, storage], |text| flows(text, Netlist::from_blif(text, &options)));
 }
 
 #[test]

@@ -28,6 +28,18 @@ impl Formula {
         }
     }
 
+    /// A function with these values where they are given, and no variable that it can do without.
+    pub(crate) fn simplest(variables: &[String], mut values: Vec<Option<bool>>) -> Self {
+        for bit in (0..variables.len()).rev().map(|place| 1 << place) {
+            let differs =
+                |row: usize| values[row].is_some_and(|own| values[row ^ bit] == Some(!own));
+            if !(0..values.len()).any(differs) {
+                values = (0..values.len()).map(|row| values[row].or(values[row ^ bit])).collect();
+            }
+        }
+        Self::from_fn(variables, |row| values[row] == Some(true))
+    }
+
     /// A function of some operands. `value` gets their values as bits, the first being the lowest.
     pub(crate) fn of(operands: &[&Self], value: impl Fn(usize) -> bool) -> Result<Self, Flaw> {
         Self::check_width(operands.len())?;
@@ -78,6 +90,21 @@ impl Formula {
         Self::from_fn(&self.variables, |row| {
             self.table.get(if value { row | mask } else { row & !mask })
         })
+    }
+
+    /// This without the variables that matter only while `off` is 1.
+    pub(crate) fn unless(mut self, off: &Self) -> Self {
+        for name in &off.variables {
+            let mut simpler = [false, true].map(|value| self.given(name, value)).into_iter();
+            let agrees = |other: &Self| {
+                let differs = Self::of(&[&self, other, off], |row| row == 0b001 || row == 0b010);
+                differs.is_ok_and(|differs| differs.if_ever().is_none())
+            };
+            if let Some(other) = simpler.find(agrees) {
+                self = other;
+            }
+        }
+        self
     }
 
     pub(crate) fn reads(&self, name: &str) -> bool {

@@ -53,19 +53,6 @@ impl Formula {
         let [name] = &self.variables[..] else { return None };
         self.table.constant().is_none().then(|| (&**name, self.table.get(0)))
     }
-
-    pub(crate) fn verilog(&self, variable: &dyn Fn(&str) -> String) -> String {
-        choices(&self.table, &|place| variable(&self.variables[place]))
-    }
-}
-
-/// Nested `?:`, on the last input first.
-fn choices(table: &Table, variable: &dyn Fn(usize) -> String) -> String {
-    if let Some(value) = table.constant() {
-        return format!("1'b{}", u8::from(value));
-    }
-    let [low, high] = table.cofactors().map(|half| choices(&half, variable));
-    if low == high { low } else { format!("({} ? {high} : {low})", variable(table.inputs() - 1)) }
 }
 
 impl Term {

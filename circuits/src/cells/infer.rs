@@ -141,7 +141,7 @@ impl Machine<'_> {
         }
         let variables = [self.inputs, &[self.name.to_owned()]].concat();
         let edge = Formula::from_fn(self.inputs, |row| clock.holds(row));
-        self.with_resets(Trigger::Edge(edge), simplest(&variables, data), |_| true)
+        self.with_resets(Trigger::Edge(edge), Formula::simplest(&variables, data), |_| true)
     }
 
     /// An input that alone decides the state is a reset. The other forced rows are the enable's.
@@ -166,8 +166,8 @@ impl Machine<'_> {
             _ => None,
         };
         let is_open = |row: usize| (!is_reset[row]).then(|| forced(row).is_some());
-        let enable = simplest(self.inputs, rows.clone().map(is_open).collect());
-        let data = simplest(self.inputs, rows.clone().map(forced).collect());
+        let enable = Formula::simplest(self.inputs, rows.clone().map(is_open).collect());
+        let data = Formula::simplest(self.inputs, rows.clone().map(forced).collect());
         self.with_resets(Trigger::Level(enable), data, |row| is_reset[row])
     }
 
@@ -181,15 +181,4 @@ impl Machine<'_> {
             ..State::new(self.name, trigger, data)
         }
     }
-}
-
-/// A function with these values where they are given, which has no variable that it can do without.
-fn simplest(variables: &[String], mut values: Vec<Option<bool>>) -> Formula {
-    for bit in (0..variables.len()).rev().map(|place| 1 << place) {
-        let differs = |row: usize| values[row].is_some_and(|own| values[row ^ bit] == Some(!own));
-        if !(0..values.len()).any(differs) {
-            values = (0..values.len()).map(|row| values[row].or(values[row ^ bit])).collect();
-        }
-    }
-    Formula::from_fn(variables, |row| values[row] == Some(true))
 }

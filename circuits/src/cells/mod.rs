@@ -6,6 +6,8 @@ mod gate;
 pub(crate) mod infer;
 pub(crate) mod supply;
 mod table;
+#[cfg(test)]
+mod tests;
 pub(crate) mod yosys;
 
 use std::sync::Arc;
@@ -71,6 +73,8 @@ pub(crate) struct Cell {
     /// An output or inout pin that is not among these is unknown.
     pub(crate) outputs: Vec<Output>,
     pub(crate) states: Vec<State>,
+    /// Whether its model has parameters. It is made with their default values.
+    pub(crate) has_parameters: bool,
     /// Why it is a black box, such as "has no function for its output `Q`". It then has only pins.
     pub(crate) opacity: Option<String>,
     /// Why an instance of it is an error, such as "has the malformed function `A &`".
@@ -95,6 +99,19 @@ impl Cell {
             Flaw::Opaque(cause) => self.opacity = Some(cause),
             Flaw::Refused(cause) => self.refusal = Some(cause),
         }
+    }
+
+    pub(crate) fn has_logic(&self) -> bool {
+        self.opacity.is_none() && self.refusal.is_none()
+    }
+
+    /// A name for a state, which no pin has, with an `N` after it or without.
+    pub(crate) fn unused_name(&self, wanted: &str) -> String {
+        let mut name = wanted.to_owned();
+        while self.direction(&name).or(self.direction(&format!("{name}N"))).is_some() {
+            name.push('$');
+        }
+        name
     }
 
     /// Hides each latch that shows only by letting its own clock through.
@@ -182,11 +199,18 @@ pub struct Library {
 }
 
 impl Library {
-    /// Of two cells with one name, the first that has a function stays.
-    pub(crate) fn insert(&mut self, name: &str, cell: Cell) {
-        let is_flawed = |cell: &Cell| cell.opacity.is_some() || cell.refusal.is_some();
-        if self.cells.get(name).is_none_or(|first| is_flawed(first) && !is_flawed(&cell)) {
-            self.cells.insert(name.to_owned(), cell.into());
+    /// Of two cells with one name, the first that has a function stays. If it has no order of pins,
+    /// it takes the other's.
+    pub(crate) fn insert(&mut self, name: &str, mut cell: Cell) {
+        if let Some(first) = self.cells.remove(name) {
+            let mut other = Arc::unwrap_or_clone(first);
+            if other.has_logic() || !cell.has_logic() {
+                std::mem::swap(&mut cell, &mut other);
+            }
+            if cell.order.is_empty() {
+                cell.order = other.order;
+            }
         }
+        self.cells.insert(name.to_owned(), cell.into());
     }
 }

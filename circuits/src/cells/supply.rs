@@ -3,7 +3,7 @@
 const HIGH: [&str; 8] = ["VDD", "VCC", "VPWR", "VPB", "VNW", "KAPWR", "LOWLVPWR", "VDPWR"];
 const LOW: [&str; 5] = ["VSS", "GND", "VGND", "VNB", "VPW"];
 /// What may follow a supply's name, before a number: `vccd1`, `VDDIO`.
-const DOMAINS: [&str; 6] = ["", "A", "D", "IO", "CE", "PE"];
+const DOMAINS: [&str; 7] = ["", "A", "D", "IN", "IO", "CE", "PE"];
 
 /// The level of the supply that has this name.
 pub(crate) fn level(name: &str) -> Option<bool> {

@@ -41,6 +41,16 @@ impl Table {
         Self { rows }
     }
 
+    /// `value` where one of the rows of `0`, `1` and `-` matches.
+    pub(crate) fn of_cover(inputs: usize, rows: &[&[u8]], value: bool) -> Self {
+        let mask = |row: &[u8], sign| {
+            row.iter().rev().fold(0, |mask, &own| 2 * mask + usize::from(own == sign))
+        };
+        let cubes: Vec<(usize, usize)> =
+            rows.iter().map(|row| (mask(row, b'1'), mask(row, b'-'))).collect();
+        Self::from_fn(inputs, |row| cubes.iter().any(|&(ones, free)| row & !free == ones) == value)
+    }
+
     fn from_rows(part: &BitSlice) -> Self {
         let mut rows = BitVec::from_vec(part.chunks(WORD).map(BitField::load_le).collect());
         rows.truncate(part.len());

@@ -199,7 +199,11 @@ impl<'m, 'a> Flat<'m, 'a> {
         scope: usize,
         instance: &'s Instance<'a>,
     ) -> impl Iterator<Item = usize> + 's {
-        let kind = if let Kind::Named(kind) = instance.kind { Some(kind) } else { None };
+        let kind = match &instance.kind {
+            Kind::Named(kind) => Some(*kind),
+            Kind::Cell(cell) if cell.opacity.is_some() => Some(instance.name.text),
+            _ => None,
+        };
         let path = move || Some(self.path(scope, instance.title()));
         kind.map(|kind| self.hierarchy.selection.matching(kind, path)).into_iter().flatten()
     }

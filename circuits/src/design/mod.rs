@@ -64,7 +64,7 @@ impl Signal<'_> {
     }
 
     /// The bits by rising index.
-    fn rising(&self) -> Vec<u32> {
+    pub(crate) fn rising(&self) -> Vec<u32> {
         if self.range.is_some_and(|(left, right)| left < right) {
             self.bits().rev().collect()
         } else {
@@ -79,7 +79,7 @@ impl Signal<'_> {
         title.with(format_args!("[{index}]"))
     }
 
-    fn bit_name(&self, bit: u32) -> String {
+    pub(crate) fn bit_name(&self, bit: u32) -> String {
         self.indexed(Title::new("", self.name.text), bit).text
     }
 }
@@ -152,6 +152,7 @@ pub(crate) struct Module<'a> {
     pub(crate) instances: Vec<Instance<'a>>,
     /// Names in code that was passed over, which may be those of modules.
     pub(crate) mentions: FxHashSet<&'a str>,
+    pub(crate) has_parameters: bool,
     /// Whether it is another module again, with other parameters.
     pub(crate) is_variant: bool,
     /// What stopped the reader. It is an error only if the module is flattened.
@@ -171,6 +172,7 @@ impl<'a> Module<'a> {
             aliases: Vec::new(),
             instances: Vec::new(),
             mentions: FxHashSet::default(),
+            has_parameters: false,
             is_variant: false,
             refusal: None,
             warnings: Vec::new(),
@@ -207,7 +209,7 @@ impl<'a> Module<'a> {
         self.titles.get(&signal.first).is_some_and(|title| title.text.contains('~'))
     }
 
-    fn ports(&self) -> impl Iterator<Item = &Signal<'a>> {
+    pub(crate) fn ports(&self) -> impl Iterator<Item = &Signal<'a>> {
         self.ports.iter().map(|&place| &self.signals[place])
     }
 

@@ -57,6 +57,17 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             let leaf = Leaf { scope, instance, place: instance.name, path };
             let kind = match &instance.kind {
                 Kind::Named(kind) => *kind,
+                Kind::Cell(cell) if cell.opacity.is_some() => {
+                    let treatment = flat.treatment(scope, instance, options);
+                    opaque.push(Opaque {
+                        leaf,
+                        kind: instance.name.text,
+                        cell: cell.clone(),
+                        opacity: cell.opacity.clone().filter(|_| treatment.is_none()),
+                        treatment: treatment.unwrap_or(Treatment::BlackBox),
+                    });
+                    continue;
+                }
                 _ => {
                     self.add_unnamed(&leaf)?;
                     continue;
@@ -89,15 +100,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
 
     fn add_unnamed(&mut self, leaf: &Leaf<'f, 'a>) -> Result<(), Diagnostic> {
         match &leaf.instance.kind {
-            Kind::Cell(cell) | Kind::Variable(cell) => match &cell.opacity {
-                Some(opacity) => {
-                    let cause = format!("the primitive of {} {opacity}", quote(&leaf.path));
-                    Err(self
-                        .error(leaf.place, cause)
-                        .help("give the module around it to --black-box"))
-                }
-                None => self.add_cell(leaf, "a primitive", cell),
-            },
+            Kind::Cell(cell) | Kind::Variable(cell) => self.add_cell(leaf, "a primitive", cell),
             Kind::Link => {
                 let [to, from] = [0, 1].map(|side| &leaf.instance.connections[side].bits);
                 let to = self.terminal(leaf, "out", to)?;

@@ -37,15 +37,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
         operands: &mut Vec<Operand>,
     ) -> Result<GateKind, Diagnostic> {
         if operands.len() <= Table::MOST_INPUTS {
-            let mask = |row: &[u8], sign| {
-                row.iter().rev().fold(0, |mask, &own| 2 * mask + usize::from(own == sign))
-            };
-            let cubes: Vec<(usize, usize)> =
-                rows.iter().map(|row| (mask(row, b'1'), mask(row, b'-'))).collect();
-            let table = Table::from_fn(operands.len(), |inputs| {
-                cubes.iter().any(|&(ones, free)| inputs & !free == ones) == value
-            });
-            return Ok(self.kind_of(&table));
+            return Ok(self.kind_of(&Table::of_cover(operands.len(), rows, value)));
         }
         let mut literals = Vec::new();
         for (place, operand) in operands.drain(..).enumerate() {

@@ -170,6 +170,8 @@ impl<'s> Scope<'s> {
 
         let three_state = match (pin.attribute("three_state"), pin.attribute("driver_type")) {
             (Some(off), _) => self.resolve(&Formula::parse(off)?, pin.place)?.if_ever(),
+            // Tie cells are marked with these types, to say which transistor they lack.
+            (None, _) if function.variables.is_empty() => None,
             (None, Some("open_drain")) => function.clone().if_ever(),
             (None, Some("open_source")) => (!function.clone()).if_ever(),
             (None, _) => None,

@@ -1,6 +1,7 @@
 //! Instances of cells and modules, one at a time or in arrays, and their connections.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::Parser;
 use super::expression::Expression;
@@ -8,6 +9,7 @@ use super::gates::{Sink, net_of};
 use super::logic::Value;
 use super::names::{Bounds, indices, width};
 use super::parameter::Overrides;
+use crate::cells::{Cell, Flaw};
 use crate::design::{Connection, Instance, Kind, Title};
 use crate::diagnostic::{Diagnostic, quote};
 use crate::netlist::Name;
@@ -56,13 +58,29 @@ impl<'a> Parser<'a> {
             if needs_widths { self.port_widths(kind, module, &written)? } else { Vec::new() };
 
         let name = written.name;
+        let unmade =
+            (has_overrides && module.is_none()).then(|| self.unmade_variant(kind)).flatten();
         self.for_each_member(written, &widths, |parser, (title, connections)| {
             let mut instance = Instance::new(name, Kind::Named(kind.text), connections);
+            if let Some(cell) = &unmade {
+                instance.kind = Kind::Cell(cell.clone());
+            }
             instance.title = title.map(Box::new);
             instance.variant = module.filter(|_| has_overrides).map(|place| place as u32);
             parser.draft.module.instances.push(instance);
             Ok(())
         })
+    }
+
+    /// A black box in place of a library's model, whose function may depend on its parameters.
+    fn unmade_variant(&self, kind: Name<'a>) -> Option<Arc<Cell>> {
+        let mut cell =
+            Cell::clone(self.library.cells.get(kind.text).filter(|own| own.has_parameters)?);
+        cell.give_up(Flaw::Opaque(format!(
+            "gives parameters to {}, whose model is given with --lib and not with --source",
+            quote(kind.text)
+        )));
+        Some(Arc::new(cell))
     }
 
     /// For each connection, the width of its port if that is known.

@@ -29,7 +29,9 @@ impl Parser<'_> {
             "function" if !self.draft.scopes.is_outermost() => {
                 Err(self.behavioural(first, "a function in a generate block"))
             }
-            "initial" | "function" | "task" | "specify" | "specparam" | "genvar" | "timeunit"
+            "specify" => self.read_specify(),
+            "pullup" | "pulldown" if self.reads_models => self.read_pulls(),
+            "initial" | "function" | "task" | "specparam" | "genvar" | "timeunit"
             | "timeprecision" => self.skip_statement(),
             "real" | "realtime" | "time" | "event" | "typedef" | "import" => {
                 Err(self.behavioural(first, &quote(first.text)))

@@ -20,6 +20,7 @@ mod item;
 mod lexer;
 mod logic;
 mod loops;
+mod models;
 mod module;
 mod names;
 mod number;
@@ -30,18 +31,20 @@ mod primitive;
 mod select;
 mod skip;
 mod sources;
+mod specify;
 mod statement;
 mod storage;
+mod udp;
 mod variants;
 mod writes;
 
-use crate::cells::Library;
 use crate::design::{self, Module, ReadOptions};
 use crate::diagnostic::Diagnostic;
 use crate::netlist::Netlist;
 use lexer::Class;
 use parser::Parser;
 pub use sources::{Include, Sources};
+use udp::Udp;
 
 impl Netlist {
     /// Reads Verilog, and returns it flattened, with any warnings.
@@ -57,7 +60,8 @@ impl Netlist {
         sources: &Sources<'_>,
         options: &ReadOptions,
     ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
-        let modules = read_modules(sources, &options.library)?;
+        let (mut modules, primitives) = read_modules(Parser::new(sources, &options.library)?)?;
+        udp::bind(&mut modules, &primitives, options);
         let (mut netlist, warnings) =
             design::build(&sources.text, &modules, options.top.as_deref(), options)?;
         netlist.allow_testbench();
@@ -65,20 +69,17 @@ impl Netlist {
     }
 }
 
-/// The modules as they are written, and after them their variants for other parameters.
-fn read_modules<'a>(
-    sources: &'a Sources<'_>,
-    library: &'a Library,
-) -> Result<Vec<Module<'a>>, Diagnostic> {
-    let mut parser = Parser::new(sources, library)?;
+/// The modules as they are written, and after them their variants for other parameters; and the primitives.
+fn read_modules(mut parser: Parser<'_>) -> Result<(Vec<Module<'_>>, Vec<Udp<'_>>), Diagnostic> {
+    let mut primitives = Vec::new();
     while parser.token.class != Class::End {
         if parser.eat("primitive")? {
-            parser.skip_to("endprimitive")?;
+            primitives.push(parser.read_udp()?);
         } else if parser.is_among(&["timeunit", "timeprecision", ";"]) {
             parser.skip_to(";")?;
         } else {
             parser.add_module()?;
         }
     }
-    parser.link()
+    Ok((parser.link()?, primitives))
 }

@@ -101,6 +101,7 @@ impl<'a> Parser<'a> {
 
         let finished = [self.add_ports(ports), self.add_first_values(), self.check_overrides()];
         finished.into_iter().filter_map(Result::err).for_each(|error| self.refuse(error));
+        self.draft.module.has_parameters = self.draft.parameter_count > 0;
         self.advance()?;
         self.skip_label()
     }

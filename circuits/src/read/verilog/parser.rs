@@ -21,6 +21,8 @@ pub(super) struct Parser<'a> {
     pub(super) draft: Draft<'a>,
     pub(super) catalogue: Catalogue<'a>,
     pub(super) library: &'a Library,
+    /// Whether the modules are to be a library's cells.
+    pub(super) reads_models: bool,
     pub(super) cells: Cells,
     pub(super) budget: Budget,
     depth: usize,
@@ -43,6 +45,7 @@ impl<'a> Parser<'a> {
             token,
             catalogue: Catalogue::default(),
             library,
+            reads_models: false,
             cells: Cells::default(),
             budget: Budget::for_text(&sources.text),
             depth: 0,

@@ -39,6 +39,22 @@ impl Parser<'_> {
         self.read_list(";", |parser| parser.read_primitive(primitive))
     }
 
+    /// A pull in a cell's model is a constant. If the net has another driver, the two may fight.
+    pub(super) fn read_pulls(&mut self) -> Result<(), Diagnostic> {
+        let level = GateKind::Constant(self.advance()?.is("pullup"));
+        self.skip_strengths()?;
+        self.read_list(";", |parser| {
+            let written = parser.read_written()?;
+            let name = written.name;
+            let widths = vec![Some(1); written.connections.len()];
+            parser.for_each_member(written, &widths, |parser, (_, nets)| {
+                let pull = |net| Instance::new(name, Kind::Gate(level), vec![net]);
+                parser.draft.module.instances.extend(nets.into_iter().map(pull));
+                Ok(())
+            })
+        })
+    }
+
     fn read_primitive(&mut self, primitive: Primitive) -> Result<(), Diagnostic> {
         let written = self.read_written()?;
         let name = written.name;

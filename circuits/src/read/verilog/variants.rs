@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
         kind: Name<'a>,
         overrides: Overrides<'a>,
     ) -> Result<Option<usize>, Diagnostic> {
-        if self.library.cells.contains_key(kind.text) {
+        if !self.reads_models && self.library.cells.contains_key(kind.text) {
             return Ok(None);
         }
         self.draft.wanted.insert(kind.text);
