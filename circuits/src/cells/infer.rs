@@ -123,6 +123,16 @@ impl Machine<'_> {
         let changes = |step: &Step| (self.next)(*step) == Some(!step.state);
         let clock = self.steps().filter(is_free).find(changes).map(Step::edge);
 
+        // An edge that leads out of an unknown state is a clock whose other edge spoils the state.
+        let is_from_unknown = |step: &Step| self.reach[step.row_before()] == Reach::Neither;
+        if steps(self.inputs.len())
+            .filter(is_from_unknown)
+            .filter(is_free)
+            .any(|step| changes(&step))
+        {
+            return None;
+        }
+
         let fits = |step: Step| match (self.reach[step.row], (self.next)(step)) {
             (Reach::Neither, _) => true,
             (_, None) => false,
