@@ -28,6 +28,17 @@ module t (a, k, y, p); input [0:2] a; input k; output [3:0] y; inout p; wire \n.
   h v ({a[0], \n.m }, y[0], w); nand #1 (\n.m , a[1], q, z), g (y[1], w, 1'b1); K1 e (.A(k), .B(w), .Y(o), .VDD(p));
   K3 r (.CK(k), .RN(a[2]), .SE(o), .SI(w), .E(k), .D(a[1]), .Q(q), .QN()); \$_SDFF_PN0_ f (.C(k), .R(q), .D(w), .Q(x));
   K4 l (.D(x), .G(k), .Q(m)); assign y[3:2] = {2{m}}, o2 = 4'hx; endmodule";
+const BEHAVIOUR: &str = r#"`define BOTH(x, y) ((x) & \
+  (y))
+module p #(parameter W = 1, K = "a") (.i(i), o); input signed [W-1:0] i; output [W:0] o; genvar g;
+  for (g = 0; g < W; g = g + 1) begin : b if (K == "a") not (o[g], i[g]); else assign o[g] = i[g] ^ i[0]; end
+  assign o[W] = i < 0; endmodule
+module t (input c, r, e, input [1:0] a, output [2:0] y, z, output reg [1:0] q = 0, output reg l, m, output b);
+  function [1:0] f (input [1:0] v); casez (v) 2'b1?: f = v >> 1; default: f = -v * 2'd3; endcase endfunction
+  p #(2) u (a + q, y); p v (.i($signed(e)), .o(z)); defparam v.W = 2; wire [1:0] n [0:1];
+  xor x [1:0] (n[1], a, e); bufif1 (b, n[1][0], e); assign b = e ? 1'bz : `BOTH(a[e], 4'h6 >> q);
+  always @(posedge c or negedge r) if (!r) q <= 2'b10; else if (e) q <= #1 f(a);
+  always @* begin m = |a; if (!r) l = 0; else if (c) l = m; end initial l = 1; endmodule"#;
 const BLIF: &str = ".model t\n.inputs a b \\\nc\n.outputs x y a\n.names $true\n1\n.names a b $true x\n1-1 0\n.latch n q re c 0\n\
                     .subckt s i=q o=y\n.cname u\n.gate K1 A=a B=b Y=m\n.conn m n\n.end\n.model s\n.inputs i\n.outputs o\n.names i o\n0 1\n";
 
@@ -144,6 +155,11 @@ fn bench() {
 fn verilog() {
     let options = cell_options(LIBRARY, &["K4"]).unwrap();
     fuzz(&[VERILOG], |text| flows(text, Netlist::from_verilog(text, &options)));
+}
+
+#[test]
+fn verilog_with_behaviour() {
+    fuzz(&[BEHAVIOUR], |text| flows(text, Netlist::from_verilog(text, &ReadOptions::default())));
 }
 
 #[test]

@@ -125,7 +125,9 @@ impl<'m, 'a> Hierarchy<'m, 'a> {
         } else if module.refusal.is_some() {
             return Ok(0);
         }
-        let mut size = u64::from(module.bit_count()) + module.instances.len() as u64;
+        let joins = module.joins.len() + module.aliases.len();
+        let mut size =
+            u64::from(module.bit_count()).max(joins as u64) + module.instances.len() as u64;
         let too_large = |place| {
             let limit = format!("the limit of {LARGEST} wires and instances");
             Err(self.error(place, format!("the flat design would have more than {limit}")))

@@ -1,8 +1,10 @@
 //! Verilog as people and tools write it.
 
+mod drivers;
 mod expressions;
 mod modules;
 mod sources;
+mod storage;
 
 use crate::sandbox::Sandbox;
 

@@ -75,10 +75,10 @@ fn parameters_make_variants_of_a_module() {
         (".KIND(", ".SORT(", "no parameter `SORT`"),
         ("late.W", "lost.W", "no instance `lost`"),
         ("M[k]", "DELAY", "`BIT` is no constant"),
-        ("k = k + 1", "k = k", "two instances|repeats|limit"),
+        ("k < W", "k < i[0]", "no constant end"),
+        ("= \"xor\";", "= `KIND;", "the macro `KIND` is not defined"),
     ] {
-        let said = sandbox.write("t.v", PARAMETERS.replace(old, new)).run("faults t.v", 2).stderr;
-        assert!(cause.split('|').any(|cause| said.contains(cause)), "{said}");
+        sandbox.write("t.v", PARAMETERS.replace(old, new)).run("faults t.v", 2).says(&[cause]);
     }
 }
 
@@ -160,4 +160,15 @@ fn what_has_no_gates_or_no_end_is_refused() {
         let text = format!("module t (input a, output y);\n{items}\nendmodule");
         sandbox(&text).run("faults t.v", 2).says(&["t.v:2:", cause]);
     }
+}
+
+#[test]
+fn a_module_past_the_limits_can_still_be_cut() {
+    let sandbox = sandbox(
+        "module ram (at, q); reg [1023:0] words [0:65535], more [0:65535], most [0:65535];
+          input [1:0] at; output q; endmodule
+        module t (input [1:0] a, output y); wire [999:0] wide = {500{a}}; ram r (~wide[1:0], y); endmodule",
+    );
+    sandbox.run("faults t.v", 2).says(&["t.v:1:", "pass the limit"]);
+    assert_eq!(responses(&sandbox, "t.v --cut ram", "101"), "101");
 }

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::Parser;
+use super::budget::COST_OF_PART;
 use super::gates::{Sink, net_of};
 use super::logic::{Function, Logic, ONE, Value, ZERO};
 use super::parser::Mark;
@@ -169,7 +170,7 @@ impl<'a> Parser<'a> {
             }
             let (recipe, pins) = storage.recipe();
             let title = self.draft.module.bit_title(bit);
-            self.spend(place, pins.len() + title.text.len() / 8)?;
+            self.spend(place, COST_OF_PART + pins.len() + title.text.len() / 8)?;
             self.draft.titles.take(title.text.clone().into());
             cells.push((bit, title, self.storage_cell(place, recipe)?, pins));
         }

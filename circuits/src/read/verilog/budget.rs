@@ -8,20 +8,45 @@ use crate::netlist::Name;
 const WIDEST: usize = 1 << 20;
 /// The bits of all vectors and expressions together.
 const MOST_BITS: usize = 1 << 27;
-/// Tokens that are read, and the pins of gates that operators make.
+/// A token that is read is a step, and so is a pin of an operator's logic.
 const MOST_STEPS: usize = 1 << 24;
+/// The steps for an instance or a signal that has no text of its own.
+pub(super) const COST_OF_PART: usize = 12;
+/// After so many modules that have passed a limit, the others are refused with them.
+const MOST_RENEWALS: usize = 8;
 /// The turns of one loop, and the members of one array.
 const MOST_REPEATS: usize = 1 << 16;
 
 pub(super) struct Budget {
     bits: usize,
     steps: usize,
+    text_length: usize,
+    renewals: usize,
 }
 
 impl Budget {
-    /// Each byte earns what a plain netlist can need for it.
     pub(super) fn for_text(text: &str) -> Self {
-        Self { bits: MOST_BITS + 32 * text.len(), steps: MOST_STEPS + 4 * text.len() }
+        let mut budget = Self { bits: 0, steps: 0, text_length: text.len(), renewals: 0 };
+        budget.fill(1);
+        budget
+    }
+
+    /// Tops it up to a share of the limits, and to what a plain netlist of the text's length can need.
+    /// Returns whether anything was missing.
+    fn fill(&mut self, divisor: usize) -> bool {
+        let bits = MOST_BITS / divisor + 32 * self.text_length;
+        let steps = MOST_STEPS / divisor + 4 * self.text_length;
+        let was_short = self.bits < bits || self.steps < steps;
+        self.bits = self.bits.max(bits);
+        self.steps = self.steps.max(steps);
+        was_short
+    }
+
+    /// A refused module may be a black box, and must leave enough for the others.
+    pub(super) fn renew(&mut self) {
+        if self.renewals < MOST_RENEWALS {
+            self.renewals += usize::from(self.fill(MOST_RENEWALS));
+        }
     }
 
     pub(super) fn count_token(&mut self) {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Parser;
+use super::budget::COST_OF_PART;
 use super::gates::Sink;
 use super::lexer::Class;
 use super::logic::Value;
@@ -159,7 +160,7 @@ impl<'a> Parser<'a> {
         for index in indices((members.1, members.0)) {
             let title = self.title(name).with(format_args!("[{index}]"));
             self.check_width(name, width(shape.bounds))?;
-            self.spend(name, 4 + title.text.len() / 8)?;
+            self.spend(name, COST_OF_PART + title.text.len() / 8)?;
             let place = self.draft.module.declare(name, shape.bounds);
             self.draft.module.signals[place].is_signed = shape.is_signed;
             self.draft.module.retitle(place, title);

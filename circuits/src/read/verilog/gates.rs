@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::Parser;
+use super::budget::COST_OF_PART;
 use super::logic::{Function, Node, Value, WIDEST_TABLE};
 use crate::cells::GateKind;
 use crate::design::{Bit, Connection, Instance, Kind, Title};
@@ -113,7 +114,7 @@ impl<'a> Parser<'a> {
                 Sink::Net(bit) => self.draft.module.bit_title(bit),
                 Sink::Pin { owner, .. } => owner.clone(),
             };
-            self.spend(place, stem.text.len() / 8)?;
+            self.spend(place, COST_OF_PART + stem.text.len() / 8)?;
             node.inputs.iter_mut().for_each(|input| *input = wire(&usages, *input));
             let (output, title) = match sink {
                 Sink::Net(bit) if readers == 1 && value == Value::Node(index as u32, false) => {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Parser;
+use super::budget::COST_OF_PART;
 use super::expression::Expression;
 use super::gates::{Sink, net_of};
 use super::logic::Value;
@@ -192,12 +193,10 @@ impl<'a> Parser<'a> {
         let count = width(array);
         self.check_repeats(name, count)?;
         let shares = self.shares(name, count, &connections, widths)?;
+        let size: usize = shares.iter().map(|share| share + 1).sum();
         for (from_right, index) in (0..count).rev().zip(indices(bounds)) {
             let title = self.title(name).with(format_args!("[{index}]"));
-            self.spend(
-                name,
-                4 + title.text.len() / 8 + shares.iter().map(|share| share + 1).sum::<usize>(),
-            )?;
+            self.spend(name, COST_OF_PART + title.text.len() / 8 + size)?;
             let part = |(whole, &share): (&Connection<'a>, &usize)| {
                 let start = if whole.bits.len() == share { 0 } else { from_right * share };
                 Connection { pin: whole.pin, bits: whole.bits[start..start + share].to_vec() }

@@ -95,7 +95,7 @@ fn attribute(text: &[u8]) -> Option<usize> {
 }
 
 /// Takes the first lexeme off the bytes `rest` of `text`.
-#[inline]
+#[inline(always)]
 pub(super) fn scan(
     text: &str,
     rest: &mut Range<usize>,

@@ -96,6 +96,7 @@ impl<'a> Parser<'a> {
         }
         if let Err(error) = read {
             self.refuse(error.clone());
+            self.budget.renew();
             self.find_declarations().map_err(|_| error)?;
         }
 

@@ -125,14 +125,17 @@ impl<'a> Parser<'a> {
         Title::new(self.draft.scopes.prefix(), name.text)
     }
 
-    /// Adds a signal to the module and to the current scope, and returns its place.
+    /// Adds a signal to the module, or to the generate block that is open, and returns its place.
     pub(super) fn add_signal(&mut self, name: Name<'a>, bounds: Option<Bounds>) -> usize {
         let place = self.draft.module.declare(name, bounds);
-        if !self.draft.scopes.prefix().is_empty() {
+        let scope = if self.draft.scopes.prefix().is_empty() {
+            &mut self.draft.scopes.outermost
+        } else {
             let title = self.title(name);
             self.draft.module.retitle(place, title);
-        }
-        self.draft.scopes.current().symbols.insert(name.text, Symbol::Signal(place));
+            self.draft.scopes.current()
+        };
+        scope.symbols.insert(name.text, Symbol::Signal(place));
         place
     }
 

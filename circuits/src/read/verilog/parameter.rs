@@ -68,7 +68,8 @@ impl<'a> Parser<'a> {
         let name = self.name()?;
         self.expect("=")?;
         let bounds = shape.and_then(|shape| shape.bounds);
-        let mut value = self.read_value(bounds.map(|bounds| width(Some(bounds))))?;
+        let written = self.read_value(bounds.map(|bounds| width(Some(bounds))))?;
+        let mut value = written.clone().ok();
         if !is_local {
             let by_place = self.draft.overrides.remove(&Key::Place(self.draft.parameter_count));
             let by_name = self.draft.overrides.remove(&Key::Path(vec![name.text]));
@@ -84,33 +85,43 @@ impl<'a> Parser<'a> {
             }
             None => {
                 let message = format!("the parameter {} is no constant of bits", quote(name.text));
-                Symbol::Unusable(Rc::new(self.lexer.error(name, message)))
+                let mut error = self.lexer.error(name, message);
+                error.help = written.err().map(|cause| cause.message);
+                Symbol::Unusable(Rc::new(error))
             }
         };
         self.define(name, symbol)
     }
 
-    /// A parameter's value, in `width` bits if that is given.
-    fn read_value(&mut self, width: Option<usize>) -> Result<Option<Constant>, Diagnostic> {
+    /// A parameter's value, in `width` bits if that is given; or else why it is unusable.
+    fn read_value(
+        &mut self,
+        width: Option<usize>,
+    ) -> Result<Result<Constant, Diagnostic>, Diagnostic> {
         let start = self.mark();
-        let read = self.read_expression().and_then(|expression| {
-            let is_signed = expression.is_signed;
-            let width = width.unwrap_or(expression.width);
-            Ok(Constant {
-                bits: self.assigned_bits(start.token.name, expression, width)?,
-                is_signed,
-            })
-        });
-        match read {
-            Ok(constant) if self.is_among(&[",", ";", ")"]) => {
-                let is_fixed = constant.bits.iter().all(|bit| bit.is_fixed());
-                Ok((is_fixed && !constant.bits.is_empty()).then_some(constant))
-            }
-            _ => {
-                self.go_to(&start);
-                self.skip_expression().map(|()| None)
-            }
+        let value = self.read_fixed(width);
+        if value.is_err() {
+            self.go_to(&start);
+            self.skip_expression()?;
         }
+        Ok(value)
+    }
+
+    fn read_fixed(&mut self, width: Option<usize>) -> Result<Constant, Diagnostic> {
+        let place = self.token.name;
+        let expression = self.read_expression()?;
+        if !self.is_among(&[",", ";", ")"]) {
+            return Err(self.expected("the end of the value"));
+        }
+        let is_signed = expression.is_signed;
+        let width = width.unwrap_or(expression.width);
+        let bits = self.assigned_bits(place, expression, width)?;
+        if bits.is_empty() || !bits.iter().all(|bit| bit.is_fixed()) {
+            return Err(self
+                .lexer
+                .error(place, "a value reads only numbers and the parameters above it"));
+        }
+        Ok(Constant { bits, is_signed })
     }
 
     /// `#(4, 2)` or `#(.WIDTH(4))` after the kind of an instance, if that is next.
@@ -134,7 +145,7 @@ impl<'a> Parser<'a> {
             name.map(|_| parser.expect("(")).transpose()?;
             if !parser.is_among(&[",", ")"]) {
                 let key = name.map_or(Key::Place(place), |name| Key::Path(vec![name]));
-                overrides.insert(key, parser.read_value(None)?);
+                overrides.insert(key, parser.read_value(None)?.ok());
             }
             place += 1;
             name.map_or(Ok(()), |_| parser.expect(")"))
@@ -158,7 +169,7 @@ impl<'a> Parser<'a> {
                 path.push(parser.name()?.text);
             }
             parser.expect("=")?;
-            let value = parser.read_value(None)?;
+            let value = parser.read_value(None)?.ok();
             let title = parser.title(instance).text;
             let (_, overrides) =
                 parser.draft.defparams.entry(title).or_insert((instance, Overrides::new()));
