@@ -92,7 +92,8 @@ impl Circuit {
         kept
     }
 
-    fn inout_columns(&self) -> Vec<usize> {
+    /// The pattern columns of the inouts that the tester can drive.
+    pub(crate) fn inout_columns(&self) -> Vec<usize> {
         let netlist = self.netlist();
         netlist.inouts().iter().filter_map(|inout| netlist.column_of(inout.value)).collect()
     }

@@ -126,10 +126,13 @@ pub fn read_all(path: &Path, circuit: &Circuit, simd: Simd) -> Result<(Patterns,
     read(path, circuit, simd, |batch| all.append(batch)).map(|contents| (all, contents))
 }
 
-/// Gives the held, clock and supply columns the values that simulation takes them to have. Given patterns
-/// need this before they are written again, or their responses would not follow from them.
+/// Gives the held and supply columns the values that simulation takes them to have. Given patterns
+/// need this before they are written again, or their responses would not follow from them. No
+/// response depends on a clock's column, so that stays as it is.
 pub fn settle(patterns: &mut Patterns, circuit: &Circuit) {
-    for (column, value) in circuit.ignored_columns() {
+    let clocks = circuit.clocks();
+    for (column, value) in circuit.ignored_columns().into_iter().filter(|own| !clocks.contains(own))
+    {
         patterns.set_column(column, Some(value));
     }
 }

@@ -104,6 +104,39 @@ fn fixed_columns_and_unknowns_make_no_second_test() {
 }
 
 #[test]
+fn an_inout_has_three_values_and_no_more() {
+    let sandbox = Sandbox::new();
+    let pad = "module pad (input on, out, inout pin, output seen);
+        bufif1 drive (pin, out, on); buf sense (seen, pin); endmodule";
+    sandbox.write("pad.v", pad).write("seen.flt", "seen /0");
+    let rows = |options: &str| {
+        let run =
+            sandbox.run(&format!("atpg pad.v --faults seen.flt --n-detect 9 {options} -o -"), 0);
+        let mut rows = read_patterns(&run.says(&["fewer than 9 times"]).stdout).0;
+        rows.sort();
+        rows
+    };
+    for fill in ["random", "0", "1", "x"] {
+        assert_eq!(rows(&format!("--fill {fill}")), ["001", "011", "111", "11X"]);
+        assert_eq!(rows(&format!("--fill {fill} --hold pin=1")), ["001", "011", "111"]);
+    }
+}
+
+#[test]
+fn a_kept_pattern_has_the_response_that_its_reset_gives() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.v", CLEARED).write("p.flt", "p /0");
+    for (row, response) in [("10110", "101"), ("01110", "100"), ("0X110", "10X")] {
+        sandbox.write("one.test", row);
+        let options = "--top-up one.test --faults p.flt --n-detect 2 --responses -o -";
+        let (rows, responses) =
+            read_patterns(&sandbox.run(&format!("atpg c.v {options}"), 0).stdout);
+        assert_eq!([&rows[0], &responses[0]], [row, response]);
+        assert!(rows.len() >= 2, "{rows:?}");
+    }
+}
+
+#[test]
 fn a_fault_that_was_redundant_and_is_blocked_is_newly_missed() {
     let sandbox = Sandbox::new();
     sandbox
@@ -193,7 +226,7 @@ fn an_unknown_in_a_fixed_column_is_written_as_its_value() {
     assert!(sandbox.run("sim m.bench -i x.test --hold mode=1", 0).stdout.ends_with("1: 10\n"));
     assert!(sandbox.run("sim m.bench -i x.test", 0).stdout.ends_with("1: X0\n"));
 
-    sandbox.write("c.v", CLEARED).write("open.test", "0XX10").write("set.test", "00110");
+    sandbox.write("c.v", CLEARED).write("open.test", "00X10").write("set.test", "00110");
     let testbench = |patterns: &str| {
         sandbox.run(&format!("faultsim c.v {patterns} --hold mode=1 --testbench tb.v"), 0);
         sandbox.read("tb.v")

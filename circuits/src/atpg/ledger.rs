@@ -1,12 +1,14 @@
 //! The count of detections for N-detect.
 //!
 //! A pattern counts for a fault only if it differs from all that count already: in a column that is
-//! not fixed, and whatever is put in place of an X.
+//! not fixed, and whatever is put in place of an X. An inout has three values: driven to 0, driven to
+//! 1, and not driven.
 
 use rustc_hash::FxHashSet;
 
 use super::cube::Cube;
 use super::{Context, Fill};
+use crate::coverage::{Coverage, Verdict};
 use crate::logic::Target;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::set_bits;
@@ -27,9 +29,17 @@ enum Role {
     Spare,
 }
 
+/// The two columns of an inout.
+#[derive(Clone, Copy)]
+struct Inout {
+    value: usize,
+    drive: usize,
+}
+
 pub(super) struct Ledger {
     /// By column: its value, if it is fixed.
     fixed: Vec<Option<bool>>,
+    inouts: Vec<Inout>,
     /// By pattern. The fixed columns are X in these.
     cubes: Vec<Cube>,
     roles: Vec<Role>,
@@ -39,17 +49,29 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    /// The ledger of the faults that `kept` and `added` detect.
-    pub(super) fn new(context: &Context<'_>, kept: &Patterns, added: &Patterns) -> Self {
+    /// The ledger of the faults that `given` has detected, or that `kept` and `added` detect.
+    pub(super) fn new(
+        context: &Context<'_>,
+        given: &Coverage,
+        kept: &Patterns,
+        added: &Patterns,
+    ) -> Self {
         let circuit = context.circuit;
         let mut fixed = vec![None; context.simulator.graph.inputs.len()];
         for (column, value) in circuit.fixed_columns() {
             fixed[column] = Some(value);
         }
+        let columns = circuit.inout_columns().into_iter().zip(circuit.netlist().inputs().len()..);
+        let inouts: Vec<Inout> = columns.map(|(value, drive)| Inout { value, drive }).collect();
+        for inout in &inouts {
+            fixed[inout.drive] = fixed[inout.value].is_some().then_some(true);
+        }
+
         let has_unknowns = kept.has_unknowns() || context.options.fill == Fill::Unknown;
         let short = circuit.targets.iter().map(|&target| Short { target, tests: Vec::new() });
         let mut ledger = Self {
             fixed,
+            inouts,
             cubes: Vec::new(),
             roles: Vec::new(),
             seen: (!has_unknowns).then(FxHashSet::default),
@@ -59,7 +81,9 @@ impl Ledger {
         ledger.add_patterns(context, kept);
         ledger.roles.fill(Role::Kept);
         ledger.add_patterns(context, added);
-        ledger.short.retain(|short| !short.tests.is_empty());
+        ledger.short.retain(|Short { target, tests }| {
+            !tests.is_empty() || matches!(given.verdict(target.class), Verdict::Detected(_))
+        });
         ledger
     }
 
@@ -77,9 +101,22 @@ impl Ledger {
         (0..self.fixed.len()).filter(|&column| self.fixed[column].is_none())
     }
 
-    /// A pattern, without its fixed columns.
+    /// The column that must be 1 for a 1 in `column` to have an effect, if that is an inout's.
+    pub(super) fn drive_of(&self, column: usize) -> Option<usize> {
+        self.inouts.iter().find(|inout| inout.value == column).map(|inout| inout.drive)
+    }
+
+    /// A pattern, without its fixed columns. An inout is as it will be written: not driven unless it
+    /// must be, and 0 unless it is driven to 1.
     pub(super) fn cube_of(&self, row: impl ExactSizeIterator<Item = Option<bool>>) -> Cube {
-        Cube::new(row.zip(&self.fixed).map(|(value, fixed)| value.filter(|_| fixed.is_none())))
+        let free = row.zip(&self.fixed).map(|(value, fixed)| value.filter(|_| fixed.is_none()));
+        let mut cube = Cube::new(free);
+        for inout in self.inouts.iter().filter(|inout| self.fixed[inout.value].is_none()) {
+            let is_driven = cube.get(inout.drive) == Some(true);
+            cube.set(inout.drive, Some(is_driven));
+            cube.set(inout.value, Some(is_driven && cube.get(inout.value) == Some(true)));
+        }
+        cube
     }
 
     /// A cube, with the fixed columns.

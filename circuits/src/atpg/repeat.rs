@@ -11,17 +11,11 @@ use super::cube::Cube;
 use super::ledger::{Ledger, Short};
 use super::{Context, Effort, Fill, Relaxer};
 use crate::demons::Generator;
-use crate::logic::{Graph, Target};
+use crate::logic::Graph;
 use crate::patterns::{PatternId, Patterns};
 
-/// Returns the patterns that follow `kept` in place of `added`, and how many of the faults that those
-/// two detect are short even so.
-pub(super) fn repeat(
-    context: &mut Context<'_>,
-    kept: &Patterns,
-    added: &Patterns,
-) -> (Patterns, usize) {
-    let mut ledger = Ledger::new(context, kept, added);
+/// Returns the patterns to write after the kept ones, and how many faults are short even so.
+pub(super) fn repeat(context: &mut Context<'_>, mut ledger: Ledger) -> (Patterns, usize) {
     let mut seeker = Seeker::new(context.simulator.graph, &ledger);
     let effort =
         if context.options.effort == Effort::Fast { Effort::Fast } else { Effort::Default };
@@ -83,14 +77,11 @@ impl<'a> Seeker<'a> {
             if has_gained(short, first_new) || will_gain || should_stop() {
                 continue;
             }
-            let used = short.tests.iter().map(|&test| ledger.cube(test)).collect();
-            if let Some((choices, cube)) = self.other_test(short.target, used, budget, &should_stop)
-            {
-                let mut other = ledger.cube_of(self.graph.row(&cube).into_iter());
-                choose(&mut other, &choices);
+            if let Some((choices, cube)) = self.other_test(ledger, short, budget, &should_stop) {
+                let mut other = chosen(ledger, self.graph.row(&cube), &choices);
                 if fill == Fill::Unknown {
-                    other = self.relax(ledger, short.target, &other);
-                    choose(&mut other, &choices);
+                    let filled = Vec::from_iter(ledger.row(&other).map(|own| own == Some(true)));
+                    other = chosen(ledger, self.relaxer.relax(&filled, &[short.target]), &choices);
                 }
                 found.push(other);
             } else if let Some((test, column)) =
@@ -106,15 +97,16 @@ impl<'a> Seeker<'a> {
         self.fill(found, fill)
     }
 
-    /// A test of `target`, and values of it that set it apart from each of `used`. The columns are
+    /// A test of `short`, and values of it that set it apart from each that is used. The columns are
     /// chosen one by one, until no used pattern agrees with the choices.
     fn other_test(
         &mut self,
-        target: Target,
-        used: Vec<&Cube>,
+        ledger: &Ledger,
+        short: &Short,
         budget: Budget<'_>,
         should_stop: &dyn Fn() -> bool,
     ) -> Option<(Choices, Vec<Lit>)> {
+        let used: Vec<&Cube> = short.tests.iter().map(|&test| ledger.cube(test)).collect();
         // A cube with an X agrees with both values there, so dead ends would multiply.
         let must_prune = used.iter().any(|cube| self.unknown(cube).is_some());
         let mut open = vec![(Choices::new(), 0, used)];
@@ -124,7 +116,7 @@ impl<'a> Seeker<'a> {
                     self.graph.inputs[column].map(|node| node.wire() ^ !value)
                 };
                 let given: Vec<Lit> = choices.iter().filter_map(wire).collect();
-                match self.generator.solve(&[target], &given, budget) {
+                match self.generator.solve(&[short.target], &given, budget) {
                     Ok(cube) if used.is_empty() => return Some((choices, cube)),
                     Ok(_) => {}
                     Err(_) => continue,
@@ -137,10 +129,17 @@ impl<'a> Seeker<'a> {
             };
             let Some(place) = used.iter().map(next_value).min().flatten() else { continue };
             let column = self.free[place];
-            let mut halves = [false, true].map(|value| {
+            let half = |value: bool| {
+                let mut choices = [&choices[..], &[(column, value)]].concat();
+                if value && let Some(drive) = ledger.drive_of(column) {
+                    choices.push((drive, true));
+                }
                 let agree = used.iter().copied().filter(|cube| cube.get(column) != Some(!value));
-                ([&choices[..], &[(column, value)]].concat(), place + 1, Vec::from_iter(agree))
-            });
+                (choices, place + 1, Vec::from_iter(agree))
+            };
+            let values =
+                [false, true].into_iter().filter(|value| !choices.contains(&(column, !value)));
+            let mut halves = Vec::from_iter(values.map(half));
             halves.sort_by_key(|(_, _, used)| std::cmp::Reverse(used.len()));
             open.extend(halves);
         }
@@ -150,12 +149,6 @@ impl<'a> Seeker<'a> {
     /// A column of `cube` that is X, and not fixed.
     fn unknown(&self, cube: &Cube) -> Option<usize> {
         self.free.iter().copied().find(|&column| cube.get(column).is_none())
-    }
-
-    /// Values of a fill of `test` with which three-valued simulation detects `target`.
-    fn relax(&mut self, ledger: &Ledger, target: Target, test: &Cube) -> Cube {
-        let filled: Vec<bool> = ledger.row(test).map(|value| value == Some(true)).collect();
-        ledger.cube_of(self.relaxer.relax(&filled, &[target]).into_iter())
     }
 
     /// Gives each X a constant; or, if they are to stay, unites the cubes that do not differ.
@@ -172,10 +165,12 @@ impl<'a> Seeker<'a> {
     }
 }
 
-fn choose(cube: &mut Cube, choices: &[(usize, bool)]) {
+/// `row`, with `choices` too.
+fn chosen(ledger: &Ledger, mut row: Vec<Option<bool>>, choices: &[(usize, bool)]) -> Cube {
     for &(column, value) in choices {
-        cube.set(column, Some(value));
+        row[column] = Some(value);
     }
+    ledger.cube_of(row.into_iter())
 }
 
 fn unite(cubes: Vec<Cube>) -> Vec<Cube> {

@@ -5,6 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::campaign::Campaign;
 use super::lane::Lanes;
+use super::ledger::Ledger;
 use super::verdicts::Proofs;
 use super::{Effort, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
 use crate::circuit::Circuit;
@@ -66,7 +67,8 @@ impl<'a> Context<'a> {
         let mut short_of_detections = 0;
         if options.detections.get() > 1 {
             let kept = circuit.at_rest(&patterns);
-            (added, short_of_detections) = repeat::repeat(self, &circuit.stimuli(&kept), &added);
+            let ledger = Ledger::new(self, grader.coverage(), &circuit.stimuli(&kept), &added);
+            (added, short_of_detections) = repeat::repeat(self, ledger);
         }
         let added = circuit.patterns(added);
         grader.grade(&added);
