@@ -34,9 +34,17 @@ case "${1:-}" in
   # The merge reads the netlist as the shards do, and finds their other options in their reports.
   reading=("$1")
   for ((at = 2; at <= $#; at++)); do
+    [[ ${!at} != -* ]] || break
+    reading+=(--source "${!at}")
+  done
+  for ((; at <= $#; at++)); do
     case "${!at}" in
-    --lib | --top | --cut) reading+=("${@:at:2}") ;;
-    --lib=* | --top=* | --cut=* | --responses) reading+=("${!at}") ;;
+    --lib | --top | --cut | --black-box | --source | --define | --include-dir | -D | -I)
+      reading+=("${@:at:2}")
+      ;;
+    --lib=* | --top=* | --cut=* | --black-box=* | --source=* | --define=* | --include-dir=* | -D?* | -I?* | --responses)
+      reading+=("${!at}")
+      ;;
     esac
   done
 

@@ -4,11 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use sixfold_circuits::{
-    Circuit, ClassId, Constraints, Netlist, Options, Patterns, Simd, Verdict, merge_onto,
-};
+use sixfold_circuits::{Circuit, ClassId, Netlist, Options, Patterns, Simd, Verdict, merge_onto};
 
 use super::job::Job;
+use crate::diagnostics;
 use crate::files::Outputs;
 use crate::files::patterns::{self, Contents};
 use crate::options::{machine, netlist, output, report};
@@ -62,14 +61,18 @@ pub fn run(args: &Args) -> Result<Status> {
     let parts = read_parts(&reports, &netlist)?;
 
     let settings = &parts[0].record.options;
-    let mut constraints = Constraints::default();
-    let fits = settings.holds.iter().all(|&(column, _)| column < netlist.inputs().len())
-        && settings.masks.iter().all(|&column| column < netlist.outputs().len());
-    ensure!(fits, "{} holds or masks a column that the netlist lacks", parts[0].path.display());
-    constraints.holds = settings.holds.clone();
-    constraints.masks = settings.masks.clone();
+    let constraints = settings.constraints(&netlist).with_context(|| {
+        format!(
+            "{} holds, masks or pulses a column that the netlist lacks",
+            parts[0].path.display()
+        )
+    })?;
     args.output.check(&netlist)?;
     let mut circuit = Circuit::constrained(netlist, constraints);
+    for warning in circuit.warnings() {
+        diagnostics::warn(&warning);
+    }
+
     let claims = claims(&parts, &circuit)?;
     circuit.retain(|class| claims[class.index()].1 != Was::Excluded);
     let files = read_patterns(&pattern_files, &parts, &circuit, simd)?;
@@ -129,7 +132,7 @@ fn read_parts<'a>(paths: &[&'a PathBuf], netlist: &Netlist) -> Result<Vec<Part<'
         })?;
         ensure!(
             record.netlist == digest,
-            "{name} is of another netlist, or of this one with another --lib, --top or --cut"
+            "{name} is of another netlist, or of this one with another --lib, --top, --cut or --black-box"
         );
         if let Some(first) = parts.first() {
             let other = first.path.display();

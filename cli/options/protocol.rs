@@ -79,7 +79,9 @@ impl Args {
         constraints.clocks = self.clocks(&netlist, &constraints.holds)?;
 
         let circuit = Circuit::constrained(netlist, constraints);
-        circuit.warnings().iter().for_each(|warning| diagnostics::warn(warning));
+        for warning in circuit.warnings() {
+            diagnostics::warn(&warning);
+        }
         Ok(circuit)
     }
 

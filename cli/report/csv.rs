@@ -22,6 +22,7 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         "co",
         "line",
         "module",
+        "cause",
     ];
     let mut sheet = Sheet::new(out, &header)?;
     for fault in circuit.faults().all() {
@@ -35,6 +36,7 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         [cc0, cc1, co].into_iter().try_for_each(|measure| sheet.number(measure))?;
         sheet.text(report.source_line(fault))?;
         sheet.text(report.module_of(fault))?;
+        sheet.text(report.cause(fault).unwrap_or_default())?;
         sheet.end_row()?;
     }
     sheet.finish()

@@ -70,6 +70,7 @@ fn faults(report: &Report<'_>) -> io::Result<String> {
             cc0,
             cc1,
             co,
+            report.cause(fault).unwrap_or_default(),
         )
     };
     Ok(serde_json::to_string(&faults.into_iter().map(row).collect::<Vec<_>>())?

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
-use sixfold_circuits::{FaultId, Tally};
+use sixfold_circuits::{Circuit, FaultId, Tally};
 
+use super::blockage::Blockage;
 use super::model::{Report, counts};
 use super::saved::SCHEMA;
 
@@ -40,9 +41,49 @@ struct Module<'a> {
 }
 
 #[derive(Serialize)]
+struct Columns {
+    pattern: Vec<String>,
+    response: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Clock<'a> {
+    name: &'a str,
+    idle: u8,
+}
+
+#[derive(Serialize)]
+struct Cause<'a> {
+    cause: &'a str,
+    collapsed: usize,
+    uncollapsed: usize,
+    instances: Vec<Instance<'a>>,
+}
+
+#[derive(Serialize)]
+struct Instance<'a> {
+    name: &'a str,
+    note: &'a str,
+    line: usize,
+}
+
+impl<'a> Cause<'a> {
+    fn new(blockage: &'a Blockage) -> Self {
+        let Blockage { cause, collapsed, uncollapsed, ref instances } = *blockage;
+        let instances = instances.iter().map(|own| Instance {
+            name: &own.name,
+            note: &own.note,
+            line: own.line,
+        });
+        Self { cause, collapsed, uncollapsed, instances: instances.collect() }
+    }
+}
+
+#[derive(Serialize)]
 struct Class {
     fault: String,
     verdict: &'static str,
+    cause: Option<&'static str>,
     pattern: Option<usize>,
     equivalent: Vec<String>,
 }
@@ -78,6 +119,23 @@ impl Members<'_> {
     }
 }
 
+/// The members that describe the circuit, whatever the patterns.
+fn write_circuit(circuit: &Circuit, members: &mut Members<'_>) -> io::Result<()> {
+    let netlist = circuit.netlist();
+    let sixfold_circuits::Columns { pattern, response, .. } = circuit.columns();
+    members.value("columns", Columns { pattern, response })?;
+    let Some(omissions) = netlist.omissions() else { return Ok(()) };
+
+    members.value("flops", netlist.flop_count() - netlist.latch_count())?;
+    members.value("latches", netlist.latch_count())?;
+    let clock = |(column, idle)| Clock { name: netlist.input_name(column), idle: u8::from(idle) };
+    members.value("clocks", Vec::from_iter(circuit.clocks().into_iter().map(clock)))?;
+    members.value("outside_model", omissions.faults)?;
+    members.value("ignored_cells", &omissions.ignored)?;
+    members.value("cut_cells", &omissions.cut)?;
+    members.value("black_boxes", &omissions.black_boxes)
+}
+
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut members = Members { out, separator: '{' };
     members.value("schema", SCHEMA)?;
@@ -91,11 +149,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         "excluded",
         Excluded { collapsed: report.collapsed.excluded, uncollapsed: report.uncollapsed.excluded },
     )?;
-    if let Some(omissions) = report.run.circuit.netlist().omissions() {
-        members.value("outside_model", omissions.faults)?;
-        members.value("ignored_cells", &omissions.ignored)?;
-        members.value("cut_cells", &omissions.cut)?;
-    }
+    members.list("causes", report.blockages.iter().map(Cause::new))?;
+    write_circuit(report.run.circuit, &mut members)?;
     for (label, names) in
         report.caveats().into_iter().filter(|(label, _)| ["held", "masked"].contains(label))
     {
@@ -139,6 +194,7 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let class = |members: &[FaultId]| Class {
         fault: report.name(members[0]),
         verdict: report.verdict(members[0]).name(),
+        cause: report.cause(members[0]),
         pattern: report.first_pattern(members[0]),
         equivalent: members[1..].iter().map(|&fault| report.name(fault)).collect(),
     };

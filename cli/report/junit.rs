@@ -39,7 +39,7 @@ fn list(report: &Report<'_>, faults: &[FaultId]) -> String {
         format!(
             "{}  {}, line {}\n",
             report.name(fault),
-            report.verdict(fault).name(),
+            report.verdict_in_full(fault),
             report.source_line(fault)
         )
     };
@@ -117,7 +117,23 @@ fn properties(report: &Report<'_>) -> Vec<(String, String)> {
             counts(tally).map(|(name, count)| (format!("{prefix}.{name}"), count.to_string())),
         );
     }
+    for blockage in &report.blockages {
+        properties.push((format!("blocked.{}", blockage.cause), blockage.collapsed.to_string()));
+    }
     properties
+}
+
+/// The causes of `blocked` and their instances, as the suite's output.
+fn write_causes(report: &Report<'_>, writer: &mut Writer<impl Write>) -> io::Result<()> {
+    let mut text = String::new();
+    for blockage in &report.blockages {
+        text += &format!("blocked by {}: {}\n", blockage.cause, blockage.collapsed);
+        text.extend(blockage.lines(LISTED).iter().map(|line| format!("  {line}\n")));
+    }
+    if !text.is_empty() {
+        writer.create_element("system-out").write_text_content(BytesText::new(&legal(&text)))?;
+    }
+    Ok(())
 }
 
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -135,12 +151,13 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
                     properties(report).iter().try_for_each(|(name, value)| {
                         writer
                             .create_element("property")
-                            .with_attributes([("name", &**name), ("value", value)])
+                            .with_attributes([("name", &**name), ("value", &legal(value))])
                             .write_empty()
                             .map(drop)
                     })
                 })?;
-                cases.iter().try_for_each(|case| write_case(case, writer))
+                cases.iter().try_for_each(|case| write_case(case, writer))?;
+                write_causes(report, writer)
             },
         );
         suite.map(drop)

@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use sixfold_circuits::FaultId;
+use sixfold_circuits::{FaultId, Obstacle};
 
 use super::model::{Report, counts};
 
 const LISTED_MODULES: usize = 10;
 const LISTED_FAULTS: usize = 20;
+const LISTED_INSTANCES: usize = 3;
 
 /// Users' text, as text. A code span also keeps a forge from making links and mentions of it, but
 /// cannot hold every character inside a table.
@@ -63,6 +64,8 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         )?;
     }
 
+    write_causes(out, report)?;
+
     let modules = report.worst_modules();
     if modules.len() > 1 {
         writeln!(
@@ -94,6 +97,26 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     )
 }
 
+fn write_causes(out: &mut dyn Write, report: &Report<'_>) -> io::Result<()> {
+    if report.blockages.is_empty() {
+        return Ok(());
+    }
+    // A note may hold a cell's name.
+    let instance = |own: &Obstacle| {
+        format!("{} (line {})", literal(&format!("{} {}", own.name, own.note)), own.line)
+    };
+    writeln!(out, "\n| blocked by | classes | instances |\n|---|--:|---|")?;
+    for blockage in &report.blockages {
+        let mut named =
+            Vec::from_iter(blockage.instances.iter().take(LISTED_INSTANCES).map(instance));
+        if blockage.instances.len() > named.len() {
+            named.push(format!("and {} more", blockage.instances.len() - named.len()));
+        }
+        writeln!(out, "| {} | {} | {} |", blockage.cause, blockage.collapsed, named.join("; "))?;
+    }
+    Ok(())
+}
+
 fn write_faults(
     out: &mut dyn Write,
     report: &Report<'_>,
@@ -109,7 +132,7 @@ fn write_faults(
             out,
             "| {} | {} | {} |",
             literal(&report.name(fault)),
-            report.verdict(fault).name(),
+            report.verdict_in_full(fault),
             report.source_line(fault)
         )?;
     }

@@ -1,9 +1,11 @@
 //! Coverage reports and gates. Reports hold no dates and no timings, so equal runs write equal bytes.
 //!
-//! The data is at the bottom: `metric`, `findings`, `recipe` and `shard`, and on those `model`. Above
-//! it, `baseline` and `gate` check a run, and each format has a file.
+//! The data is at the bottom: `metric`, `findings`, `blockage`, `recipe` and `shard`, and on those
+//! `model`. Above it, `baseline` and `gate` check a run, and each format has a file.
 
 mod baseline;
+mod blockage;
+mod caveats;
 mod csv;
 mod findings;
 mod gate;

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 
 use sixfold_circuits::{Circuit, ClassId, Coverage, FaultId, Tally, Verdict};
 
+use super::blockage::{Blockage, cause_name};
+use super::caveats;
 use super::findings::{Changes, Gate};
 use super::metric::{Metric, Threshold};
 use super::shard::Record;
@@ -42,6 +44,7 @@ pub struct Report<'a> {
     pub run: Run<'a>,
     pub collapsed: Tally,
     pub uncollapsed: Tally,
+    pub blockages: Vec<Blockage>,
     pub metric: Metric,
     pub threshold: Option<Threshold>,
     pub changes: Option<Changes>,
@@ -57,6 +60,7 @@ impl<'a> Report<'a> {
             run,
             collapsed,
             uncollapsed,
+            blockages: Blockage::all(run.circuit, run.coverage),
             metric,
             threshold: None,
             changes: None,
@@ -79,48 +83,28 @@ impl<'a> Report<'a> {
 
     /// What the figures leave out or take for granted, each with a label.
     pub fn caveats(&self) -> Vec<(&'static str, String)> {
-        let netlist = self.run.circuit.netlist();
-        let constraints = self.run.circuit.constraints();
-        let cells = |counts: &BTreeMap<String, usize>| {
-            counts
-                .iter()
-                .map(|(cell, count)| format!("{count} {cell}"))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let mut caveats = Vec::new();
-        if let Some(omissions) = netlist.omissions() {
-            let faults = omissions.faults;
-            if faults > 0 {
-                let text = format!("{faults} faults on clocks, sets, resets and their logic");
-                caveats.push(("outside model", text));
-            }
-            caveats.extend([
-                ("ignored cells", cells(&omissions.ignored)),
-                ("cut cells", cells(&omissions.cut)),
-            ]);
-        }
-        let holds = constraints.holds.iter().map(|&(column, value)| {
-            format!("{}={}", netlist.name(netlist.inputs()[column]), u8::from(value))
-        });
-        let masks = constraints
-            .masks
-            .iter()
-            .filter_map(|&column| netlist.outputs().nth(column))
-            .map(|net| netlist.name(net));
-        caveats.extend([
-            ("held", holds.collect::<Vec<_>>().join(", ")),
-            ("masked", masks.collect::<Vec<_>>().join(", ")),
-        ]);
+        let mut caveats = caveats::of(self.run.circuit);
         if let Some(record) = self.run.shard {
             caveats.push(("shard", record.shard.to_string()));
         }
-        caveats.retain(|(_, text)| !text.is_empty());
         caveats
     }
 
     pub fn verdict(&self, fault: FaultId) -> Verdict {
         self.run.coverage.verdict(self.run.circuit.faults().class_of(fault))
+    }
+
+    /// Why `fault` is blocked, if it is.
+    pub fn cause(&self, fault: FaultId) -> Option<&'static str> {
+        let class = self.run.circuit.faults().class_of(fault);
+        (self.verdict(fault) == Verdict::Blocked)
+            .then(|| cause_name(self.run.coverage.cause(class)))
+    }
+
+    /// The verdict on `fault`, with its cause if it has one.
+    pub fn verdict_in_full(&self, fault: FaultId) -> String {
+        let verdict = self.verdict(fault).name();
+        self.cause(fault).map_or(verdict.to_owned(), |cause| format!("{verdict} ({cause})"))
     }
 
     /// The number, from 1, of the first pattern that detects `fault`.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use sixfold_circuits::{Circuit, ClassId, Netlist, Patterns};
+use sixfold_circuits::{Circuit, ClassId, Constraints, Netlist, Patterns};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::recipe::Recipe;
@@ -52,6 +52,9 @@ pub struct Settings {
     pub backtrack_limit: u64,
     pub holds: Vec<(usize, bool)>,
     pub masks: Vec<usize>,
+    /// Those that `--clock` names.
+    #[serde(default)]
+    pub clocks: Vec<(usize, bool)>,
     /// The digest of the classes that count.
     pub selection: String,
 }
@@ -107,10 +110,27 @@ impl Settings {
     ) -> Result<Self> {
         let mut holds = circuit.constraints().holds.clone();
         let mut masks = circuit.constraints().masks.clone();
+        let mut clocks = circuit.constraints().clocks.clone();
         holds.sort_unstable();
         masks.sort_unstable();
+        clocks.sort_unstable();
+
         let selection =
             digest(|out| is_selected.iter().try_for_each(|&own| out.write_all(&[own.into()])))?;
-        Ok(Self { recipe, backtrack_limit, holds, masks, selection })
+        Ok(Self { recipe, backtrack_limit, holds, masks, clocks, selection })
+    }
+
+    /// The constraints of the run, if `netlist` has their columns.
+    pub fn constraints(&self, netlist: &Netlist) -> Option<Constraints> {
+        let ports = netlist.inputs().len() - netlist.flop_count();
+        let fits = self.holds.iter().all(|&(column, _)| column < netlist.inputs().len())
+            && self.masks.iter().all(|&column| column < netlist.outputs().len())
+            && self.clocks.iter().all(|&(column, _)| column < ports);
+
+        let mut constraints = Constraints::default();
+        constraints.holds = self.holds.clone();
+        constraints.masks = self.masks.clone();
+        constraints.clocks = self.clocks.clone();
+        fits.then_some(constraints)
     }
 }

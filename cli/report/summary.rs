@@ -2,25 +2,44 @@
 
 use std::fmt::Display;
 
+use sixfold_circuits::Netlist;
+
 use super::model::{Report, counts};
 
 /// A list in the summary names at most this many faults.
 const LISTED: usize = 100;
+/// A cause names at most this many instances.
+const LISTED_INSTANCES: usize = 3;
 
 fn line(label: &str, value: impl Display) -> String {
     format!("  {label:<16}{value}\n")
 }
 
+fn size(netlist: &Netlist) -> String {
+    let states = netlist.flop_count();
+    let inputs = netlist.inputs().len() - states;
+    let outputs = netlist.outputs().len() - states;
+    let storage = match netlist.latch_count() {
+        0 => format!("{states} flops"),
+        latches => format!("{} flops, {latches} latches", states - latches),
+    };
+    format!("{inputs} inputs, {outputs} outputs, {storage}, {} gates", netlist.gate_count())
+}
+
+/// The parts of the count of blocked classes.
+fn causes(report: &Report<'_>) -> String {
+    let mut text = String::new();
+    for blockage in &report.blockages {
+        text += &line(&format!("  {}", blockage.cause), blockage.collapsed);
+        text.extend(blockage.lines(LISTED_INSTANCES).iter().map(|own| format!("      {own}\n")));
+    }
+    text
+}
+
 pub fn text(report: &Report<'_>) -> String {
     let run = report.run;
-    let netlist = report.run.circuit.netlist();
     let tally = &report.collapsed;
-    let flops = netlist.flop_count();
-    let gates = netlist.gate_count();
-    let inputs = netlist.inputs().len() - flops;
-    let outputs = netlist.outputs().len() - flops;
-    let mut text =
-        format!("{}: {inputs} inputs, {outputs} outputs, {flops} flops, {gates} gates\n", run.name);
+    let mut text = format!("{}: {}\n", run.name, size(run.circuit.netlist()));
     text += &line(
         "faults",
         format_args!("{} collapsed from {}", tally.total, report.uncollapsed.total),
@@ -31,6 +50,9 @@ pub fn text(report: &Report<'_>) -> String {
             || run.is_classified && ["redundant", "aborted"].contains(&name)
         {
             text += &line(name, count);
+        }
+        if name == "blocked" {
+            text += &causes(report);
         }
     }
     text.extend(report.caveats().into_iter().map(|(label, caveat)| line(label, caveat)));

@@ -2,6 +2,7 @@
 
 mod atpg;
 mod bench_format;
+mod causes;
 mod cells;
 mod chip_flow;
 mod clocked;

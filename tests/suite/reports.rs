@@ -10,7 +10,8 @@ use crate::corpus::fetch;
 use crate::sandbox::{Sandbox, data};
 use crate::tools::tool;
 
-const REPORTS: &str = "--report r.json --report r.csv --report r.md --report r.xml --report r.html";
+pub const REPORTS: &str =
+    "--report r.json --report r.csv --report r.md --report r.xml --report r.html";
 const COUNTS: [&str; 7] =
     ["total", "detected", "redundant", "aborted", "undetected", "blocked", "excluded"];
 const ODD_NAMES: [&str; 9] =
@@ -26,7 +27,7 @@ fn json_counts(report: &Value) -> Counts {
     ["collapsed", "uncollapsed"].map(|kind| COUNTS.map(|name| count(kind, name)).into())
 }
 
-fn csv_rows(text: &str) -> Vec<BTreeMap<String, String>> {
+pub fn csv_rows(text: &str) -> Vec<BTreeMap<String, String>> {
     csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
 }
 
@@ -58,7 +59,7 @@ fn junit_counts(document: &roxmltree::Document<'_>) -> Counts {
 }
 
 /// The rows of all tables. Anything in a cell that is not plain text is a failure.
-fn markdown_rows(text: &str) -> Vec<Vec<String>> {
+pub fn markdown_rows(text: &str) -> Vec<Vec<String>> {
     let (mut rows, mut in_cell): (Vec<Vec<String>>, _) = (Vec::new(), false);
     for event in Parser::new_ext(text, Options::all()) {
         match event {
@@ -77,14 +78,14 @@ fn markdown_rows(text: &str) -> Vec<Vec<String>> {
     rows
 }
 
-fn texts(page: &Html, selector: &str) -> Vec<String> {
+pub fn texts(page: &Html, selector: &str) -> Vec<String> {
     page.select(&Selector::parse(selector).unwrap())
         .map(|element| element.text().collect())
         .collect()
 }
 
 /// Holds every format against the JSON, and returns the names of the classes that are not detected.
-fn compare_formats(sandbox: &Sandbox) -> BTreeSet<String> {
+pub fn compare_formats(sandbox: &Sandbox) -> BTreeSet<String> {
     let (report, xml, page) = (
         sandbox.json("r.json"),
         sandbox.read("r.xml"),

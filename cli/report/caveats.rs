@@ -1,0 +1,45 @@
+//! What the model of a circuit leaves out or takes for granted, in words.
+
+use std::collections::BTreeMap;
+
+use sixfold_circuits::Circuit;
+
+/// Those that apply to `circuit`, each with a label.
+pub fn of(circuit: &Circuit) -> Vec<(&'static str, String)> {
+    let netlist = circuit.netlist();
+    let mut caveats = Vec::new();
+    if let Some(omissions) = netlist.omissions() {
+        let faults = omissions.faults;
+        if faults > 0 {
+            let text = format!("{faults} faults on clocks, sets, resets and their logic");
+            caveats.push(("outside model", text));
+        }
+        caveats.push(("ignored cells", cells(&omissions.ignored)));
+        caveats.push(("cut cells", cells(&omissions.cut)));
+        caveats.push(("black boxes", cells(&omissions.black_boxes)));
+    }
+
+    let clock = |(column, idle): (usize, bool)| {
+        format!("{}{}", netlist.input_name(column), if idle { " (idles at 1)" } else { "" })
+    };
+    caveats.push(("clocks", join(circuit.clocks().into_iter().map(clock))));
+
+    let constraints = circuit.constraints();
+    let hold = |&(column, value): &(usize, bool)| {
+        format!("{}={}", netlist.input_name(column), u8::from(value))
+    };
+    caveats.push(("held", join(constraints.holds.iter().map(hold))));
+    let masked = constraints.masks.iter().filter_map(|&column| netlist.outputs().nth(column));
+    caveats.push(("masked", join(masked.map(|net| netlist.name(net).to_owned()))));
+
+    caveats.retain(|(_, text)| !text.is_empty());
+    caveats
+}
+
+fn cells(counts: &BTreeMap<String, usize>) -> String {
+    join(counts.iter().map(|(cell, count)| format!("{count} {cell}")))
+}
+
+fn join(items: impl Iterator<Item = String>) -> String {
+    Vec::from_iter(items).join(", ")
+}
