@@ -50,7 +50,7 @@ pub use columns::Columns;
 pub use coverage::{Coverage, Share, Tally, Verdict};
 pub use design::ReadOptions;
 pub use diagnostic::Diagnostic;
-pub use explain::{Clash, Demand, Explanation, PathStep, Six, Test};
+pub use explain::{Blockage, Clash, Demand, Explanation, PathStep, Six, Test};
 pub use faults::{ClassId, FaultId, Faults};
 pub use grade::{Grader, Mismatch};
 pub use monitor::{Monitor, Stage};

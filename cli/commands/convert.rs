@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use crate::diagnostics;
 use crate::files::{self, Outputs};
 use crate::options::netlist;
 use crate::status::Status;
@@ -27,6 +28,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     Outputs::check([&args.output], args.netlist.paths())?;
     let netlist = args.netlist.read()?;
+    if !netlist.is_plain() {
+        diagnostics::warn(
+            ".bench has no clocks, resets, buses or X: in the result every flop and latch takes its data, and what is unknown is 0",
+        );
+    }
     files::write(&args.output, |out| {
         writeln!(out, "# {}, by Sixfold", args.netlist.name())?;
         netlist.write_bench(args.cut_flops, out)

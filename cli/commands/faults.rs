@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::files::{self, Outputs};
-use crate::options::netlist;
+use crate::options::{netlist, protocol};
 use crate::status::Status;
 
 /// List the stuck-at faults, one for each equivalence class
@@ -23,11 +23,13 @@ pub struct Args {
     /// Write the list to this file
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    #[command(flatten)]
+    protocol: protocol::Args,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     Outputs::check([&args.output], args.netlist.paths())?;
-    let circuit = args.netlist.load()?;
+    let circuit = args.protocol.circuit(args.netlist.read()?)?;
     let faults = circuit.faults();
     files::write(&args.output, |out| {
         if args.uncollapsed {

@@ -3,16 +3,17 @@
 //!
 //! The clauses are Tseitin's, written gate by gate from the netlist. The chain is Larrabee's: it
 //! asks no more than that some output differs, and keeps the formula easy.
+//!
+//! This is the free model: every pin that is not a gate's is an output, every net that no gate drives
+//! is an input but for the supplies, and loops are cut.
 
-use std::fmt::{self, Display};
-
+use rustc_hash::{FxHashMap, FxHashSet};
 use sixfold_solver::{Lit, Var};
 
+use super::cnf::{Clause, Cnf};
 use crate::circuit::Circuit;
 use crate::faults::{FaultId, Line};
-use crate::netlist::{Driver, GateKind, NetId};
-
-pub(super) type Clause = Vec<Lit>;
+use crate::netlist::{Driver, GateKind, NetId, PinId};
 
 pub(super) struct Miter<'a> {
     circuit: &'a Circuit,
@@ -27,6 +28,9 @@ pub(super) struct Miter<'a> {
     pub(super) frame: Vec<Clause>,
     /// Each gate's function, in both circuits.
     pub(super) gates: Vec<(NetId, Vec<Clause>)>,
+    feedback: FxHashSet<PinId>,
+    /// What the feedback pins read in place of their nets.
+    loose: FxHashMap<NetId, Lit>,
 }
 
 impl<'a> Miter<'a> {
@@ -34,8 +38,17 @@ impl<'a> Miter<'a> {
         let nets = circuit.netlist().nets().len();
         let good = vec![None; nets];
         let faulty = vec![None; nets];
-        let mut miter =
-            Self { circuit, fault, vars: 1, good, faulty, frame: Vec::new(), gates: Vec::new() };
+        let mut miter = Self {
+            circuit,
+            fault,
+            vars: 1,
+            good,
+            faulty,
+            frame: Vec::new(),
+            gates: Vec::new(),
+            feedback: circuit.netlist().feedback().iter().copied().collect(),
+            loose: FxHashMap::default(),
+        };
         miter.make_vars();
         miter.write_gates();
         miter.write_frame();
@@ -51,14 +64,42 @@ impl<'a> Miter<'a> {
         Lit::TRUE ^ !self.fault.stuck_at()
     }
 
+    /// The gate that has `pin`.
+    fn gate_of(&self, pin: PinId) -> Option<NetId> {
+        let netlist = self.circuit.netlist();
+        netlist.pin(pin).owner.filter(|&gate| matches!(netlist.driver(gate), Driver::Gate(_)))
+    }
+
+    fn is_end(&self, pin: PinId) -> bool {
+        self.gate_of(pin).is_none() || self.feedback.contains(&pin)
+    }
+
+    /// The nets that are observed.
+    fn ends(&self) -> Vec<NetId> {
+        let netlist = self.circuit.netlist();
+        netlist.pins().filter(|&pin| self.is_end(pin)).map(|pin| netlist.pin(pin).net).collect()
+    }
+
+    fn operands(&self, net: NetId) -> impl Iterator<Item = NetId> {
+        let netlist = self.circuit.netlist();
+        netlist.pins_of(net).filter(|&pin| !self.is_end(pin)).map(|pin| netlist.pin(pin).net)
+    }
+
+    /// The good value at `pin`, if its gate matters.
+    fn read(&mut self, pin: PinId) -> Option<Lit> {
+        let net = self.circuit.netlist().pin(pin).net;
+        if !self.feedback.contains(&pin) {
+            return self.good[net];
+        }
+        let fresh = self.new_lit();
+        Some(*self.loose.entry(net).or_insert(fresh))
+    }
+
     /// The first net whose value the fault changes; none for a branch that is an output.
     fn origin(&self) -> Option<NetId> {
-        let netlist = self.circuit.netlist();
         match self.circuit.faults().line(self.fault) {
             Line::Stem(net) => Some(net),
-            Line::Branch(pin) => {
-                netlist.pin(pin).owner.filter(|&gate| netlist.driver(gate) != Driver::Flop)
-            }
+            Line::Branch(pin) => self.gate_of(pin),
         }
     }
 
@@ -67,14 +108,14 @@ impl<'a> Miter<'a> {
         let mut is_reached = vec![false; self.good.len()];
         let mut is_needed = vec![false; self.good.len()];
         for &net in netlist.order() {
-            is_reached[net] = Some(net) == self.origin()
-                || netlist.operands(net).any(|operand| is_reached[operand]);
+            is_reached[net] =
+                Some(net) == self.origin() || self.operands(net).any(|operand| is_reached[operand]);
         }
-        netlist.outputs().for_each(|net| is_needed[net] = is_reached[net]);
+        self.ends().into_iter().for_each(|net| is_needed[net] = is_reached[net]);
         is_needed[self.circuit.net(self.fault)] |= self.origin().is_none();
         for &net in netlist.order().iter().rev() {
             if is_needed[net] {
-                netlist.operands(net).for_each(|operand| is_needed[operand] = true);
+                self.operands(net).for_each(|operand| is_needed[operand] = true);
             }
         }
         for &net in netlist.order().iter().filter(|&&net| is_needed[net]) {
@@ -93,13 +134,14 @@ impl<'a> Miter<'a> {
                 continue;
             };
             let mut clauses = Vec::new();
-            let inputs: Vec<Lit> =
-                netlist.operands(net).filter_map(|operand| self.good[operand]).collect();
+            let inputs: Vec<Lit> = netlist.pins_of(net).filter_map(|pin| self.read(pin)).collect();
             self.write_gate(kind, &inputs, good, &mut clauses);
             if let Some(faulty) = self.faulty[net].filter(|_| line != Line::Stem(net)) {
                 let value = |(pin, good)| {
                     if line == Line::Branch(pin) {
                         self.stuck()
+                    } else if self.feedback.contains(&pin) {
+                        good
                     } else {
                         self.faulty[netlist.pin(pin).net].unwrap_or(good)
                     }
@@ -159,9 +201,9 @@ impl<'a> Miter<'a> {
         let mut onward: Vec<Clause> =
             chain.iter().map(|link| link.iter().map(|&link| !link).collect()).collect();
         for (gate, link) in netlist.nets().filter_map(|gate| Some((gate, chain[gate]?))) {
-            netlist.operands(gate).for_each(|operand| onward[operand].push(link));
+            self.operands(gate).for_each(|operand| onward[operand].push(link));
         }
-        netlist.outputs().for_each(|net| onward[net].push(Lit::TRUE));
+        self.ends().into_iter().for_each(|net| onward[net].push(Lit::TRUE));
         for (net, onward) in netlist.nets().zip(onward) {
             if let (Some(link), Some(good), Some(faulty)) =
                 (chain[net], self.good[net], self.faulty[net])
@@ -169,36 +211,31 @@ impl<'a> Miter<'a> {
                 self.frame.extend([vec![!link, good, faulty], vec![!link, !good, !faulty], onward]);
             }
         }
-        self.frame.extend(
-            self.good[self.circuit.net(self.fault)].map(|good| vec![good ^ self.fault.stuck_at()]),
-        );
+        let site = match self.circuit.faults().line(self.fault) {
+            Line::Stem(net) => self.good[net],
+            Line::Branch(pin) => self.read(pin),
+        };
+        self.frame.extend(site.map(|good| vec![good ^ self.fault.stuck_at()]));
+        for &(net, level) in netlist.mapping.iter().flat_map(|mapping| &mapping.supplies) {
+            self.frame.extend(self.good[net].map(|good| vec![good ^ !level]));
+        }
         self.frame.extend(self.origin().map(|origin| vec![chain[origin].unwrap_or(Lit::FALSE)]));
     }
 }
 
-impl Display for Miter<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number =
-            |lit: Lit| (lit.var().index() as i64 + 1) * if lit.is_negated() { -1 } else { 1 };
+impl Miter<'_> {
+    pub(super) fn into_cnf(self) -> Cnf {
         let netlist = self.circuit.netlist();
-        writeln!(
-            f,
-            "c Satisfiable if and only if the fault {} has a test.",
-            self.circuit.fault_name(self.fault)
-        )?;
-        for (net, lit) in netlist.inputs().iter().filter_map(|&net| Some((net, self.good[net]?))) {
-            writeln!(f, "c input {} {}", number(lit), netlist.name(net))?;
+        let input = |&net: &NetId| Some((self.good[net]?, netlist.name(net).to_owned()));
+        Cnf {
+            fault: self.circuit.fault_name(self.fault).to_string(),
+            inputs: netlist.inputs().iter().filter_map(input).collect(),
+            vars: self.vars,
+            clauses: self
+                .frame
+                .into_iter()
+                .chain(self.gates.into_iter().flat_map(|(_, own)| own))
+                .collect(),
         }
-        let truth = vec![Lit::TRUE];
-        let clauses = [&truth]
-            .into_iter()
-            .chain(&self.frame)
-            .chain(self.gates.iter().flat_map(|(_, clauses)| clauses));
-        writeln!(f, "p cnf {} {}", self.vars, clauses.clone().count())?;
-        for clause in clauses {
-            clause.iter().try_for_each(|&lit| write!(f, "{} ", number(lit)))?;
-            writeln!(f, "0")?;
-        }
-        Ok(())
     }
 }

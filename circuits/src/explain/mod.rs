@@ -1,6 +1,8 @@
 //! Why one fault is testable, or why it is not.
 
+mod blockage;
 mod clash;
+mod cnf;
 mod miter;
 mod path;
 
@@ -12,7 +14,10 @@ use crate::atpg::Relaxer;
 use crate::circuit::Circuit;
 use crate::demons::Generator;
 use crate::faults::FaultId;
+use crate::logic::{Target, Values};
 use crate::netlist::NetId;
+use crate::patterns::Patterns;
+pub use blockage::Blockage;
 
 /// A line's value in the good circuit and in the faulty one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +60,8 @@ pub struct PathStep {
 pub struct Test {
     /// A value for each pattern column that matters.
     pub cube: Vec<Option<bool>>,
-    /// From the fault to an output. It is empty if the fault sits at the output.
+    /// From the fault to an output. It is empty if the fault sits at the output, or is seen only
+    /// through a clock, a reset or storage.
     pub path: Vec<PathStep>,
     /// The response column that shows the fault, and the value there.
     pub output: (usize, Six),
@@ -92,39 +98,70 @@ pub enum Explanation {
     Testable(Test),
     /// No, because of these gates.
     Redundant(Clash),
-    /// The limit ended the search.
+    /// The limit ended the search, or the fault is blocked: see [`Circuit::blockage`].
     Aborted,
 }
 
 impl Circuit {
+    fn target(&self, fault: FaultId) -> Option<Target> {
+        let class = self.faults().class_of(fault);
+        self.targets.iter().chain(&self.excluded).copied().find(|target| target.class == class)
+    }
+
+    /// Stimuli with no X that detect `target`.
+    fn search(&self, target: Target, backtrack_limit: u64) -> Result<Vec<bool>, Outcome> {
+        let budget = Budget::conflicts(backtrack_limit);
+        let cube = Generator::new(&self.graph).solve(&[target], &[], budget)?;
+        Ok(self.graph.row(&cube).into_iter().map(|value| value == Some(true)).collect())
+    }
+
+    /// The pattern with those of `stimuli` that `target` needs. The generator's cube may leave open what
+    /// three-valued logic needs, such as an XOR's other input.
+    fn cube(&self, target: Target, stimuli: &[bool]) -> Vec<Option<bool>> {
+        let width = self.netlist().inputs().len() + self.netlist().inouts().len();
+        let mut cube = Patterns::new(width);
+        cube.push(Relaxer::new(&self.graph).relax(stimuli, &[target]).into_iter().take(width));
+        let cube = self.patterns(cube);
+        cube.ids().flat_map(|id| cube.row(id)).collect()
+    }
+
     /// Searches for a test of `fault`, with at most `backtrack_limit` backtracks.
     pub fn explain(&self, fault: FaultId, backtrack_limit: u64) -> Explanation {
-        let class = self.faults().class_of(fault);
-        let Some(&target) =
-            self.targets.iter().chain(&self.excluded).find(|target| target.class == class)
-        else {
-            return Explanation::Aborted;
-        };
-        match Generator::new(&self.graph).solve(&[target], &[], Budget::conflicts(backtrack_limit))
-        {
-            Ok(cube) => {
-                // A cube may leave open what three-valued logic needs, such as an XOR's other input.
-                let pattern: Vec<bool> =
-                    self.graph.row(&cube).into_iter().map(|value| value == Some(true)).collect();
-                path::trace(self, fault, Relaxer::new(&self.graph).relax(&pattern, &[target]))
-                    .map(Explanation::Testable)
-            }
+        let Some(target) = self.target(fault) else { return Explanation::Aborted };
+        let explanation = match self.search(target, backtrack_limit) {
+            Ok(stimuli) => self.test(fault, target, &stimuli).map(Explanation::Testable),
             Err(Outcome::Impossible) => {
                 clash::find(self, fault, backtrack_limit).map(Explanation::Redundant)
             }
             Err(_) => None,
-        }
-        .unwrap_or(Explanation::Aborted)
+        };
+        explanation.unwrap_or(Explanation::Aborted)
+    }
+
+    fn test(&self, fault: FaultId, target: Target, stimuli: &[bool]) -> Option<Test> {
+        let mut values = Values::new(&self.graph);
+        let mut changed = Vec::new();
+        values.load(stimuli);
+        values.flip(&[target.node], &mut changed);
+        let shown = |node| {
+            let column = self.graph.outputs.iter().position(|&own| own == node)?;
+            Some((column, Six::Path(!values.holds(node.wire()))))
+        };
+        let outputs: Vec<(usize, Six)> = values.showing(&changed).filter_map(shown).collect();
+
+        let cube = self.cube(target, stimuli);
+        let traced = path::trace(self, fault, &cube, &outputs);
+        let (path, output) = traced.or(outputs.first().map(|&output| (Vec::new(), output)))?;
+        Some(Test { cube, path, output })
     }
 
     /// The miter of `fault` in DIMACS: a formula that is satisfiable if and only if the fault has a
-    /// test. It is written from the netlist's gates, and shares nothing with the generator.
+    /// test under the protocol. Where the gates are the whole model, it is written from those, and shares
+    /// nothing with the generator.
     pub fn miter(&self, fault: FaultId) -> impl Display {
-        miter::Miter::new(self, fault)
+        match self.target(fault).filter(|_| !self.causes().is_empty()) {
+            Some(target) => cnf::Cnf::of_model(self, fault, target),
+            None => miter::Miter::new(self, fault).into_cnf(),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use sixfold_solver::Lit;
 
-use super::{PathStep, Six, Test};
+use super::{PathStep, Six};
 use crate::circuit::Circuit;
 use crate::faults::{FaultId, Line};
 use crate::logic::{NodeId, Side, Site};
@@ -75,8 +75,13 @@ fn differs(pair: Pair) -> bool {
     matches!(six(pair, true), Some(Six::Path(_)))
 }
 
-/// Three-valued simulation of `pattern` detects `fault`.
-pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>>) -> Option<Test> {
+/// A path to one of `outputs`, and that output, if one pass of `pattern` through the gates shows it.
+pub(super) fn trace(
+    circuit: &Circuit,
+    fault: FaultId,
+    pattern: &[Option<bool>],
+    outputs: &[(usize, Six)],
+) -> Option<(Vec<PathStep>, (usize, Six))> {
     let netlist = circuit.netlist();
     let line = circuit.faults().line(fault);
     let lowered = Lowered::new(circuit.netlist());
@@ -88,10 +93,12 @@ pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>
         stuck: fault.stuck_at() != site.inverted,
         values: Vec::new(),
     };
-    simulation.run(&pattern);
-    let column = netlist.output_pins().iter().position(|&pin| differs(simulation.pin(pin)))?;
-    let mut pin = netlist.output_pins()[column];
-    let output = (column, six(simulation.pin(pin), true)?);
+    simulation.run(pattern);
+    let is_shown = |&(column, value): &(usize, Six)| {
+        six(simulation.pin(netlist.output_pins()[column]), true) == Some(value)
+    };
+    let output = outputs.iter().copied().filter(is_shown).min_by_key(|&(column, _)| column)?;
+    let mut pin = netlist.output_pins()[output.0];
     let mut path = Vec::new();
     while line != Line::Branch(pin) && line != Line::Stem(netlist.pin(pin).net) {
         let gate = netlist.pin(pin).net;
@@ -104,5 +111,5 @@ pub(super) fn trace(circuit: &Circuit, fault: FaultId, pattern: Vec<Option<bool>
         path.push(PathStep { gate, inputs, output });
     }
     path.reverse();
-    Some(Test { cube: pattern, path, output })
+    Some((path, output))
 }

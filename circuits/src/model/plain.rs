@@ -1,7 +1,15 @@
 //! Tells the designs in which a capture is no more than one pass through the gates.
 
 use crate::netlist::{Control, Driver, GateKind, NetId, Netlist, Storage, Timing};
-use crate::protocol::{Protocol, Rigour};
+use crate::protocol::{Constraints, Protocol, Rigour};
+
+impl Netlist {
+    /// Whether a capture is one pass through the gates, as it is in every .bench netlist: nothing is
+    /// unknown, and each flop takes its data at the same clock edge.
+    pub fn is_plain(&self) -> bool {
+        is_plain(self, &Protocol::new(self, &Constraints::default(), Rigour::Full))
+    }
+}
 
 /// Whether nothing is unknown, and all storage is flops that take their data at one edge of one clock,
 /// with their resets idle, whatever the fault.

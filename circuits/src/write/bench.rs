@@ -14,7 +14,7 @@ impl Netlist {
     /// of the result are not those of the source. A character that .bench cannot hold becomes `_`.
     ///
     /// The format has no clocks, resets or X. So every flop and latch takes its data, and an unknown
-    /// value, a floating net and the way back in a loop are 0.
+    /// value, a floating net and the way back in a loop are 0. Where that matters, comments name the controls.
     pub fn write_bench(&self, cut_flops: bool, out: &mut dyn Write) -> io::Result<()> {
         let mut writer =
             Writer { out, taken: self.nets().map(|net| self.name(net).to_owned()).collect() };
@@ -42,6 +42,21 @@ impl Netlist {
         for (place, (&flop, &data)) in flops.iter().zip(data).enumerate() {
             let (name, kind) = seen.get(place).map_or((&names[flop], "DFF"), |name| (name, "BUFF"));
             writer.gate(name, kind, &[&names[data]])?;
+        }
+        if !self.is_plain() {
+            for storage in self.storage() {
+                let word = if storage.is_latch() { "enable" } else { "clock" };
+                let controls =
+                    [(word, storage.clock()), ("clear", storage.clear), ("preset", storage.preset)];
+                write!(writer.out, "# {}", names[storage.net])?;
+                for (word, control) in
+                    controls.into_iter().filter_map(|(word, own)| Some((word, own?)))
+                {
+                    let sign = if control.is_inverted { "!" } else { "" };
+                    write!(writer.out, " {word} {sign}{}", names[control.net])?;
+                }
+                writeln!(writer.out)?;
+            }
         }
         let feedback: FxHashSet<_> = self.feedback().iter().copied().collect();
         let open = if feedback.is_empty() { String::new() } else { writer.fresh("open") };

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use sixfold_circuits::{Circuit, Explanation, FaultId, NetId, Six};
+use sixfold_circuits::{Blockage, Circuit, Explanation, FaultId, NetId, Six};
 
 use super::text::{output_name, tell_demand};
 
@@ -96,6 +96,24 @@ pub fn write(
             last.index(),
             label(&[&test.output.1.to_string()])
         )?;
+    }
+    writeln!(out, "}}")
+}
+
+/// The fault, and what blocks it.
+pub fn write_blockage(
+    out: &mut dyn Write,
+    circuit: &Circuit,
+    fault: FaultId,
+    blockage: &Blockage,
+) -> io::Result<()> {
+    let name = circuit.fault_name(fault).to_string();
+    let title = label(&[&format!("{name} is blocked")]);
+    writeln!(out, "digraph fault {{\n  graph [rankdir=LR, labelloc=t, {title}];")?;
+    writeln!(out, "  fault [shape=plaintext, {STRESS}, {}];", label(&[&name]))?;
+    for (place, obstacle) in blockage.obstacles.iter().enumerate() {
+        writeln!(out, "  o{place} [shape=box, {}];", label(&[&obstacle.name, &obstacle.note]))?;
+        writeln!(out, "  o{place} -> fault [arrowhead=tee];")?;
     }
     writeln!(out, "}}")
 }

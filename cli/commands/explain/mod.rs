@@ -10,10 +10,10 @@ use sixfold_circuits::{Explanation, Options};
 
 use crate::diagnostics::{Message, Source};
 use crate::files::{self, Outputs};
-use crate::options::netlist;
+use crate::options::{netlist, protocol};
 use crate::status::Status;
 
-/// Show a fault's test and path, or the gates that make it redundant
+/// Show a fault's test and path, the gates that make it redundant, or what blocks it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold explain full_adder.bench 'S1 /1' --dot s1.dot")]
 pub struct Args {
@@ -25,17 +25,19 @@ pub struct Args {
     /// Draw the explanation for Graphviz
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     dot: Option<PathBuf>,
-    /// Write the fault's miter as DIMACS: it is unsatisfiable if and only if the fault is redundant
+    /// Write the fault's miter as DIMACS: it is unsatisfiable if and only if the fault has no test
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     cnf: Option<PathBuf>,
     /// Give up after this many backtracks
     #[arg(long, value_name = "N", default_value_t = Options::default().backtrack_limit)]
     backtrack_limit: u64,
+    #[command(flatten)]
+    protocol: protocol::Args,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     let outputs = Outputs::check(args.dot.iter().chain(&args.cnf), args.netlist.paths())?;
-    let circuit = args.netlist.load()?;
+    let circuit = args.protocol.circuit(args.netlist.read()?)?;
     let name = args.fault.join(" ");
     let source = Source::new(Path::new("FAULT"), &name);
     let [fault] = circuit
@@ -47,6 +49,14 @@ pub fn run(args: &Args) -> Result<Status> {
     if let Some(path) = &args.cnf {
         files::write(path, |out| write!(out, "{}", circuit.miter(fault)))?;
     }
+    if let Some(blockage) = circuit.blockage(fault, args.backtrack_limit) {
+        if let Some(path) = &args.dot {
+            files::write(path, |out| dot::write_blockage(out, &circuit, fault, &blockage))?;
+        }
+        outputs.summarize(&text::tell_blockage(&circuit, fault, &blockage))?;
+        return Ok(Status::Done);
+    }
+
     let explanation = circuit.explain(fault, args.backtrack_limit);
     if let Some(path) = &args.dot {
         files::write(path, |out| dot::write(out, &circuit, fault, &explanation))?;

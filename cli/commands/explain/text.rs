@@ -1,6 +1,8 @@
 //! An explanation in words.
 
-use sixfold_circuits::{Circuit, Clash, Demand, Explanation, FaultId, NetId, Netlist, Six, Test};
+use sixfold_circuits::{
+    Blockage, Cause, Circuit, Clash, Demand, Explanation, FaultId, NetId, Netlist, Six, Test,
+};
 
 /// A longer list of gates is cut short.
 const MOST_GATES: usize = 25;
@@ -18,6 +20,55 @@ pub fn tell(circuit: &Circuit, fault: FaultId, explanation: &Explanation) -> Str
             format!("{name} is undecided: --backtrack-limit ended the search.\n")
         }
     }
+}
+
+pub fn tell_blockage(circuit: &Circuit, fault: FaultId, blockage: &Blockage) -> String {
+    let Blockage { cause, obstacles, cube, .. } = blockage;
+    let name = circuit.fault_name(fault);
+    let mut text = format!("{name} is blocked, by the cause `{}`:\n\n", cause.name());
+    for obstacle in obstacles.iter().take(MOST_GATES) {
+        text += &format!("  line {}: {} {}\n", obstacle.line, obstacle.name, obstacle.note);
+    }
+    if obstacles.len() > MOST_GATES {
+        text += &format!("  and {} more\n", obstacles.len() - MOST_GATES);
+    }
+
+    let (freedom, cure) = match cause {
+        Cause::Hold => ("Without the holds", "Drop the hold that it breaks."),
+        Cause::Mask => ("Without the masks", "Drop the mask."),
+        Cause::BlackBox => (
+            "With the black boxes' pins set and seen",
+            "Give a model, or --cut the instance if a test mode reaches its pins.",
+        ),
+        Cause::Undriven => ("With the undriven nets set at will", "Tie the net off."),
+        Cause::Loop => ("With the loops cut", "Break the loop with a test-mode gate."),
+        Cause::Bus => (
+            "With the drivers' pins seen",
+            "A net that floats, or is fought over, shows no 0 or 1 to a tester.",
+        ),
+        Cause::Clock => (
+            "With ideal clocks, and the clock pins seen",
+            "Make the clock controllable in test mode.",
+        ),
+        _ => (
+            "With the sets and resets idle, and their pins seen",
+            "Make the reset controllable in test mode.",
+        ),
+    };
+    let values =
+        cube.as_ref().map(|cube| columns(circuit.netlist(), cube)).filter(|own| !own.is_empty());
+    match values {
+        Some(values) => text + &format!("\n{freedom} it has a test: {values}\n{cure}\n"),
+        None => text + &format!("\n{freedom} it is not known to be redundant.\n{cure}\n"),
+    }
+}
+
+/// The values that `cube` gives, by name.
+fn columns(netlist: &Netlist, cube: &[Option<bool>]) -> String {
+    let given = cube.iter().enumerate().filter_map(|(column, value)| {
+        Some(format!("{}={}", netlist.input_name(column), u8::from((*value)?)))
+    });
+    given.collect::<Vec<_>>().join(" ")
 }
 
 /// The name of a response column.
@@ -59,9 +110,7 @@ fn tell_test(circuit: &Circuit, fault: FaultId, test: &Test) -> String {
         .iter()
         .map(|value| value.map_or('X', |one| if one { '1' } else { '0' }))
         .collect();
-    let given =
-        netlist.inputs().iter().zip(&test.cube).filter_map(|(&net, &value)| Some((net, value?)));
-    let mut text = format!("cube: {row}\n  {}\n\npath:\n", assignments(netlist, given));
+    let mut text = format!("cube: {row}\n  {}\n\npath:\n", columns(netlist, &test.cube));
     text += &format!("  {} is {}\n", circuit.site_name(fault), Six::Path(!fault.stuck_at()));
     for step in &test.path {
         let value = |value: &Option<Six>| value.map_or("X".to_owned(), |value| value.to_string());
@@ -70,6 +119,9 @@ fn tell_test(circuit: &Circuit, fault: FaultId, test: &Test) -> String {
             .zip(&step.inputs)
             .map(|(net, own)| format!("{}={}", netlist.name(net), value(own)));
         text += &format!("{} is {}\n", gate_line(netlist, step.gate, pins), step.output);
+    }
+    if test.path.is_empty() && netlist.outputs().nth(test.output.0) != Some(circuit.net(fault)) {
+        text += "  it acts through a clock, a reset or storage\n";
     }
     text += &format!("  {} shows {}\n", output_name(netlist, test.output.0), test.output.1);
     text + "\nd is 1 without the fault and 0 with it, and d̄ the reverse. e and ē are the same, off the path.\n"
@@ -90,7 +142,10 @@ pub fn tell_demand(netlist: &Netlist, demand: &Demand) -> String {
 fn tell_clash(circuit: &Circuit, fault: FaultId, clash: &Clash) -> String {
     let netlist = circuit.netlist();
     let demands = &clash.demands;
-    if demands.is_empty() {
+    let is_supply = |(column, _): (usize, bool)| netlist.inputs()[column] == circuit.net(fault);
+    if demands.is_empty() && netlist.idle_inputs().any(is_supply) {
+        return "The line is a supply, and has this value anyway.\n".to_owned();
+    } else if demands.is_empty() {
         return "No output depends on this line.\n".to_owned();
     }
     let mut text = format!(
