@@ -15,7 +15,7 @@ library (tiny) {
     test_cell () { ff (IQ, IQN) { next_state : "D"; } }
     pin (CK, RN, SE, SI, E, D) { direction : input; }
     pin (Q) { direction : output; function : "IQ"; } pin (QN) { direction : output; function : "IQN"; } }
-  cell (K4) { latch (IQ, IQN) { data_in : "D"; } pin (D, G) { direction : input; } pin (Q) { direction : output; function : "IQ"; } }
+  cell (K4) { latch (IQ, IQN) { data_in : "D"; enable : "G"; } pin (D, G) { direction : input; } pin (Q) { direction : output; function : "IQ"; } }
   cell (K5) { pin (A, E) { direction : input; } pin (Y) { direction : output; function : "A"; three_state : "!E"; } }
 }"#;
 
@@ -108,10 +108,14 @@ fn a_flop_is_cut_and_its_clock_and_reset_are_counted() {
         "module t (input clk, rst, se, si, e, d, output qn); not (rn, rst); buf (ck, clk);
         K3 r (.CK(ck), .RN(rn), .SE(se), .SI(si), .E(e), .D(d), .Q(), .QN(qn)); endmodule",
     );
-    computes(&sandbox, "t.v --lib t.lib", 7, |row| {
+    let meaning = |row: usize| {
         let [se, si, e, d, state] = [2, 3, 4, 5, 6].map(|bit| row >> bit & 1);
         (1 - state) | [[state, d][e], si][se] << 1
-    });
+    };
+    sandbox.run("convert t.v --lib t.lib -o t.bench", 0);
+    computes(&sandbox, "t.bench", 7, meaning);
+    let with_reset = (0..128).map(|row| if row & 2 == 0 { meaning(row) } else { 1 });
+    assert_eq!(truth_table(&sandbox, "t.v --lib t.lib", 7), with_reset.collect::<Vec<_>>());
     let run = sandbox.run("atpg t.v --lib t.lib -o t.test --report t.json", 0);
     let report = sandbox.json("t.json");
     assert_eq!(
@@ -128,42 +132,33 @@ fn a_flop_is_cut_and_its_clock_and_reset_are_counted() {
     );
 
     sandbox.run("atpg t.v --lib t.lib --hold rst=1", 2).says(&["keeps flops set or reset"]);
-    sandbox.run("faultsim t.v all.test --lib t.lib", 0).says(&["all.test:3:", "as if rst=0"]);
+    sandbox.run("faultsim t.v all.test --lib t.lib --fail-under 100", 0);
 
     sandbox.write(
         "t.v",
         r"module t (input c, r, output y); \$_SDFFE_PN1P_ s (.C(c), .R(r), .E(y), .D(q), .Q(q));
         \$_DFF_PP0_ f (.C(c), .R(r), .D(r), .Q(y)); endmodule",
     );
-    sandbox.run("atpg t.v", 0).says(&["set or reset pins are driven by logic"]);
     let held = sandbox.run("atpg t.v --hold q=1 --mask q --mask y.d", 0).stdout;
     assert!(held.contains("s/IQ=1") && held.contains("s/next, r"), "{held}");
-    computes(&sandbox, "t.v", 4, |row| {
+    sandbox.run("convert t.v -o t.bench", 0).says(&[".bench has no clocks, resets"]);
+    computes(&sandbox, "t.bench", 4, |row| {
         row >> 3 | ((row >> 2 | !row >> 1) & 1) << 1 | (row >> 1 & 1) << 2
     });
 }
 
 #[test]
 fn what_would_give_a_wrong_coverage_stops_the_run() {
-    let cases: [(&str, &[&str]); 13] = [
+    let cases: &[(&str, &[&str])] = &[
         ("RAM u (.A(a), .Q(y));", &["`u` is of `RAM`, which is unknown", "--lib", "--cut RAM"]),
-        ("K4 u (.D(a), .G(a), .Q(y));", &["`u`", "is a latch", "--cut K4"]),
-        ("K5 u (.A(a), .E(a), .Y(y));", &["three-state"]),
-        ("bufif1 (y, a, a);", &["three-state"]),
-        ("inout w; buf (y, w);", &["inout"]),
-        ("always @(*) y = a;", &["`always`", "behavioural"]),
-        ("assign y = a & a;", &["`&`", "-noexpr"]),
         ("K1 u (.A(a), .Z(a), .Y(y));", &["has no pin `Z`"]),
-        ("K1 u (.A(a), .Y(y));", &["`u/B` is not driven"]),
         ("K1 u (a, a, y);", &["by name"]),
         ("not (y, a); buf g (y, a);", &["two drivers"]),
         ("wire [1:0] v; assign y = v[2];", &["does not fit `v`"]),
         ("t again (a, y);", &["nest more than"]),
     ];
     for (items, causes) in cases {
-        let port = if items.starts_with("inout") { ", w" } else { "" };
-        let sandbox =
-            sandbox(&format!("module t (a, y{port}); input a; output y;\n{items}\nendmodule"));
+        let sandbox = sandbox(&format!("module t (a, y); input a; output y;\n{items}\nendmodule"));
         sandbox.run("atpg t.v --lib t.lib", 2).says(&["t.v:2:"]).says(causes);
     }
     let sandbox = sandbox("module t (input a, output y); K1 u (.A(a), .B(a), .Y(y)); endmodule");

@@ -6,6 +6,7 @@ mod causes;
 mod cells;
 mod chip_flow;
 mod clocked;
+mod clocks;
 mod compaction;
 mod corpus;
 mod explain;
@@ -23,6 +24,7 @@ mod release;
 mod reports;
 mod sandbox;
 mod shards;
+mod stops;
 #[path = "../support/mod.rs"]
 mod support;
 mod survival;

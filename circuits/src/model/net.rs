@@ -5,7 +5,7 @@ use sixfold_solver::Lit;
 use super::expand::Gates;
 use super::rails::{Effect, Level, Motion, balanced};
 use super::unroll::{Asked, Subject, Unroller};
-use super::view::{Step, View};
+use super::view::{Root, Step, View};
 use crate::netlist::{Control, Driver, GateKind, Line, NetId, PinId, Table, TableId};
 use crate::protocol::Cause;
 
@@ -48,9 +48,14 @@ impl Unroller<'_> {
     pub(super) fn net_level(&mut self, net: NetId, view: View) -> Asked<Level> {
         match view {
             View::Before(step, root) if root.is(net) => {
-                return self.level(Subject::Net(net), step.start());
+                let level = self.level(Subject::Net(net), step.start())?;
+                let bounces = self.bounces(step, root)?;
+                return Ok(self.rails.spoil(level, bounces));
             }
-            View::Sample(_, root) if root.is(net) => return Ok(Level::X),
+            View::Sample(step, root) if root == Root::Meeting(net) => {
+                return self.level(Subject::Net(net), step.whole());
+            }
+            View::Sample(_, root) if root == Root::Derived(net) => return Ok(Level::X),
             _ => {}
         }
         let rigour = self.protocol.rigour;
@@ -77,8 +82,16 @@ impl Unroller<'_> {
 
     pub(super) fn net_motion(&mut self, net: NetId, view: View) -> Asked<Motion> {
         let known = self.level(Subject::Net(net), view)?.known;
-        if known == Lit::TRUE || matches!(view, View::Before(_, root) if root.is(net)) {
-            return Ok(Motion::NONE);
+        match view {
+            _ if known == Lit::TRUE => return Ok(Motion::NONE),
+            View::Before(step, root) if root.is(net) => {
+                return self.bounces(step, root).map(|may| Motion { rises: may, falls: may });
+            }
+            View::Sample(step, root) if root == Root::Meeting(net) => {
+                return self.motion(Subject::Net(net), step.whole());
+            }
+            View::Sample(_, root) if root == Root::Derived(net) => return Ok(Motion::ANY),
+            _ => {}
         }
         let motion = match self.netlist.driver(net) {
             Driver::Gate(kind) => self.gate_motion(net, kind, view)?,
@@ -88,7 +101,7 @@ impl Unroller<'_> {
                 self.motion(Subject::State(self.storage_at[&net]), view)?
             }
             _ => match (self.idle_value(net), view) {
-                (Some(idle), View::Tick(step) | View::Before(step, _)) => {
+                (Some(idle), View::Whole(step) | View::Before(step, _) | View::Sample(step, _)) => {
                     Motion { rises: Lit::TRUE, falls: Lit::FALSE }
                         .invert(idle == (step == Step::Lead))
                 }
@@ -96,6 +109,13 @@ impl Unroller<'_> {
             },
         };
         Ok(self.rails.only_if(!known, motion))
+    }
+
+    /// Whether clocks that meet may give more edges than one. The root does not stand still before the last.
+    fn bounces(&mut self, step: Step, root: Root) -> Asked<Lit> {
+        let Root::Meeting(net) = root else { return Ok(Lit::FALSE) };
+        let Motion { rises, falls } = self.motion(Subject::Net(net), step.whole())?;
+        Ok(self.rails.both(rises, falls))
     }
 
     fn gate_level(&mut self, net: NetId, kind: GateKind, view: View) -> Asked<Level> {

@@ -60,7 +60,8 @@ impl<'a> Unroller<'a> {
         match view {
             View::LOADED if self.netlist.driver(net) == Driver::Hidden => Ok(Level::X),
             View::LOADED => Ok(self.stimulus(net)),
-            View::Tick(step) | View::Edge(step) => self.level(state, step.start()),
+            View::Edge(step) => self.level(state, step.start()),
+            View::Whole(step) => self.level(state, View::Ripple(step)),
             View::Sample(step, root) => self.level(state, View::Before(step, root)),
             View::Ripple(step) | View::Before(step, _) => {
                 let old = self.level(state, step.start())?;
@@ -75,6 +76,10 @@ impl<'a> Unroller<'a> {
     pub(super) fn state_motion(&mut self, place: usize, view: View) -> Asked<Motion> {
         match view {
             View::Ripple(step) => self.ripple(place, step),
+            View::Whole(step) => self.motion(Subject::State(place), View::Ripple(step)),
+            View::Sample(step, root) => {
+                self.motion(Subject::State(place), View::Before(step, root))
+            }
             View::Before(step, root) => match self.is_stirred(self.storage(place), step, root)? {
                 Lit::FALSE => Ok(Motion::NONE),
                 is_stirred => {
@@ -86,15 +91,14 @@ impl<'a> Unroller<'a> {
         }
     }
 
-    /// What `ask` finds in the tick and in the ripple together.
-    fn throughout(
-        &mut self,
-        step: Step,
-        ask: impl Fn(&mut Self, View) -> Asked<Motion>,
-    ) -> Asked<Motion> {
-        let tick = if step == Step::Release { Motion::NONE } else { ask(self, View::Tick(step))? };
-        let ripple = ask(self, View::Ripple(step))?;
-        Ok(self.rails.join(tick, ripple))
+    /// The edges that a pin in the tree of `root` may have in `step`.
+    fn tree_motion(&mut self, pin: Control, step: Step, root: Root) -> Asked<Motion> {
+        if step == Step::Release || matches!(root, Root::Derived(_)) {
+            return self.control_motion(pin, step.whole());
+        }
+        let early = self.control_motion(pin, View::Sample(step, root))?;
+        let late = self.control_motion(pin, View::Ripple(step))?;
+        Ok(self.rails.join(early, late))
     }
 
     fn resets(&self, storage: &Storage) -> Resets<Option<Control>> {
@@ -112,7 +116,7 @@ impl<'a> Unroller<'a> {
 
     fn reset_motions(&mut self, storage: &Storage, step: Step) -> Asked<Resets<Motion>> {
         let [clear, preset] = self.resets(storage).map(|own| match own {
-            Some(own) => self.throughout(step, |this, view| this.control_motion(own, view)),
+            Some(own) => self.control_motion(own, step.whole()),
             None => Ok(Motion::NONE),
         });
         Ok([clear?, preset?])
@@ -136,7 +140,7 @@ impl<'a> Unroller<'a> {
             Timing::Implicit => None,
         };
         let motion = match edge {
-            Some(edge) => self.throughout(step, |this, view| this.control_motion(edge, view))?,
+            Some(edge) => self.tree_motion(edge, step, root)?,
             None => Motion { rises: Lit::TRUE ^ (step != Step::Lead), falls: Lit::FALSE },
         };
         if motion.rises == Lit::FALSE || step == Step::Release {
@@ -146,7 +150,7 @@ impl<'a> Unroller<'a> {
         let mut is_clean = !motion.falls;
         if let Some(edge) = edge {
             let end =
-                if matches!(root, Root::Clock(_)) { View::Edge(step) } else { View::Rest(step) };
+                if matches!(root, Root::Derived(_)) { View::Rest(step) } else { View::Edge(step) };
             let before = self.control_level(edge, step.start())?;
             let after = self.control_level(edge, end)?;
             let [was_low, is_high] = [!before, after].map(|level| self.rails.is_high(level));
@@ -210,7 +214,7 @@ impl<'a> Unroller<'a> {
         let storage = self.storage(place);
         let old = self.level(Subject::State(place), step.start())?;
         let capture = self.capture(place, step)?;
-        let resets = self.reset_levels(storage, View::Ripple(step))?;
+        let resets = self.reset_levels(storage, step.whole())?;
         let motions = self.reset_motions(storage, step)?;
 
         // Each value that it may be driven to, and when.
@@ -265,9 +269,9 @@ impl<'a> Unroller<'a> {
         if is_open == Level::constant(false) {
             return Ok(Motion::NONE);
         }
-        let opening = self.throughout(step, |this, view| this.control_motion(enable, view))?;
-        let data = self.pin_level(storage.data, View::Edge(step))?;
-        let motion = self.throughout(step, |this, view| this.pin_motion(storage.data, view))?;
+        let opening = self.tree_motion(enable, step, self.roots.of(self.netlist, storage))?;
+        let data = self.pin_level(storage.data, step.start())?;
+        let motion = self.pin_motion(storage.data, step.whole())?;
 
         let is_first = Lit::TRUE ^ (step != Step::Release);
         let begins = self.rails.any([is_first, opening.rises, resets[0].falls, resets[1].falls]);
@@ -280,7 +284,9 @@ impl<'a> Unroller<'a> {
 
     /// Whether anything can set the storage going in `step` while `root` stands still.
     fn is_stirred(&mut self, storage: &Storage, step: Step, root: Root) -> Asked<Lit> {
+        // Only the clock trees are balanced: at other pins, the root's own edge may come early.
         let view = View::Before(step, root);
+        let early = View::Sample(step, root);
         let mut motions = Vec::new();
         let mut stirs = Vec::new();
         match storage.timing {
@@ -292,14 +298,14 @@ impl<'a> Unroller<'a> {
                 motions.push(self.control_motion(enable, view)?);
                 let is_open = self.control_level(enable, view)?;
                 if is_open != Level::constant(false) {
-                    let data = self.pin_motion(storage.data, view)?;
+                    let data = self.pin_motion(storage.data, early)?;
                     let may_be_open = self.rails.may_be_high(is_open);
                     motions.push(self.rails.only_if(may_be_open, data));
                 }
             }
         }
         for reset in self.resets(storage).into_iter().flatten() {
-            motions.push(self.control_motion(reset, view)?);
+            motions.push(self.control_motion(reset, early)?);
         }
         stirs.extend(motions.into_iter().flat_map(|motion| [motion.rises, motion.falls]));
         Ok(self.rails.any(stirs))

@@ -15,6 +15,11 @@ pub(super) enum Step {
 impl Step {
     pub(super) const ALL: [Self; 3] = [Self::Release, Self::Lead, Self::Trail];
 
+    /// The step from its start to its end. In the first, no clock moves.
+    pub(super) fn whole(self) -> View {
+        if self == Self::Release { View::Ripple(self) } else { View::Whole(self) }
+    }
+
     /// The moment at which the step begins.
     pub(super) fn start(self) -> View {
         match self {
@@ -28,8 +33,10 @@ impl Step {
 /// Where the edges of a storage element's clock come from. Its tree is balanced from there on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Root {
-    /// A clock input, or a gate in which clocks meet.
+    /// A clock input.
     Clock(NetId),
+    /// A gate in which clocks meet.
+    Meeting(NetId),
     /// A net that no clock reaches through gates.
     Derived(NetId),
     Implicit,
@@ -37,17 +44,20 @@ pub(super) enum Root {
 
 impl Root {
     pub(super) fn is(self, net: NetId) -> bool {
-        matches!(self, Self::Clock(own) | Self::Derived(own) if own == net)
+        matches!(self, Self::Clock(own) | Self::Meeting(own) | Self::Derived(own) if own == net)
     }
 }
 
-/// A step is a *tick*, in which the clocks move, and then a *ripple*, in which the storage does.
+/// To a balanced clock tree, a step is its root's edge and then a *ripple*, in which the storage moves.
+/// To all else, the clocks and the storage move together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum View {
-    Tick(Step),
-    /// The moment between the two.
+    /// The clocks have moved, and the storage has not.
     Edge(Step),
+    /// From then on.
     Ripple(Step),
+    /// From the start of the step to its end.
+    Whole(Step),
     /// The moment when all has settled.
     Rest(Step),
     /// All that can happen in the step while the root stands still.
@@ -81,6 +91,10 @@ impl Roots {
 
     pub(super) fn of(&self, netlist: &Netlist, storage: &Storage) -> Root {
         let Some(clock) = storage.clock() else { return Root::Implicit };
-        self.0[clock.net].map_or_else(|| Root::Derived(netlist.origin(clock).net), Root::Clock)
+        match self.0[clock.net] {
+            Some(net) if netlist.driver(net) == Driver::Input => Root::Clock(net),
+            Some(net) => Root::Meeting(net),
+            None => Root::Derived(netlist.origin(clock).net),
+        }
     }
 }
