@@ -301,6 +301,7 @@ fn models_are_composed() {
             "(output [1:0] Q, input D, C); store a (Q[0], D, C, 1'b0, , 1'b1), b (Q[1], Q[0], C, 1'b0, , 1'b1);",
             "Q[0] = s0; Q[1] = s1; edge C: D; edge C: s0",
         ),
+        ("(inout H); hold u (H); endmodule module hold (inout H); buf (weak0, weak1) (H, H);", ""),
         ("(output Y); pullup (Y);", "Y = 1"),
         ("(output reg Q, input S, R); always @* if (R) Q = 0; else if (S) Q = 1;", "Q = s0; level 0: 0, clear R, preset S"),
         (

@@ -152,7 +152,7 @@ impl<'a> Models<'_, 'a> {
             nets.values.insert(net, Value::known(value));
         }
 
-        let is_empty = nets.drivers.is_empty();
+        let is_empty = module.instances.is_empty() && module.joins.is_empty();
         for ((pin, direction), &net) in cell.pins.iter_mut().zip(&bits) {
             if !matches!(direction, Direction::Output | Direction::Inout) {
                 continue;

@@ -1,4 +1,4 @@
-//! Puts a model's states in the form that Liberty gives them, so that a netlist has the same
+//! Puts a model's states in the form that Liberty files usually give them, so that a netlist has the same
 //! columns with either library: each is called `IQ`, and has the polarity of its `Q`.
 
 use crate::cells::{Cell, Flaw, Formula, State, Trigger};
