@@ -157,7 +157,7 @@ fn blif_storage_has_its_edges_and_levels() {
         // The second takes the first's new value.
         for second in ["fe", "ah"] {
             chain(second, clock);
-            computes(&sandbox, "t.blif", 4, |row| row >> 3 | 6 * (row & 1));
+            computes(&sandbox, "t.blif", 4, |row| (row >> 3) | (6 * (row & 1)));
         }
     }
     chain("re", ".clock");

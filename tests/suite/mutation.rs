@@ -190,7 +190,9 @@ fn models_and_primitives() {
         accepted(text, read).is_some() && flows(DESIGN, Netlist::from_verilog(DESIGN, &options))
     });
     let design = [DESIGN, &models].concat();
-    fuzz(&[&design], |text| flows(text, Netlist::from_verilog(text, &ReadOptions::default())));
+    let mut options = ReadOptions::default();
+    options.top = Some("t".to_owned());
+    fuzz(&[&design], |text| flows(text, Netlist::from_verilog(text, &options)));
 }
 
 #[test]
