@@ -20,6 +20,7 @@ mod item;
 mod lexer;
 mod logic;
 mod loops;
+mod macros;
 mod models;
 mod module;
 mod names;

@@ -2,11 +2,11 @@
 //! runs of the text as it is written, so that each token keeps its place.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexeme, Run, line_ends, line_length, scan};
+use super::macros::Macro;
 use super::sources::{Include, Sources};
 use crate::diagnostic::{Diagnostic, quote};
 
@@ -24,14 +24,6 @@ const DEEPEST: usize = 64;
 const MOST_EXPANDED: usize = 1 << 27;
 /// Each use counts as this many bytes more, for the memory of its runs.
 const COST_OF_USE: usize = 16;
-
-pub(super) type Macros = FxHashMap<String, Arc<Macro>>;
-
-pub(super) struct Macro {
-    /// None if it has no parentheses.
-    parameters: Option<FxHashMap<String, usize>>,
-    body: Range<usize>,
-}
 
 /// The use of a macro whose body is being read.
 struct Call<'c> {
@@ -51,7 +43,7 @@ struct Condition {
 }
 
 pub(super) struct Preprocessor<'p, 't, 'i> {
-    sources: &'p mut Sources<'t>,
+    pub(super) sources: &'p mut Sources<'t>,
     include: &'p mut Include<'i>,
     /// The files that were included, by the including file and the directive's name for them.
     included: FxHashMap<(String, String), Range<usize>>,
@@ -68,7 +60,7 @@ impl<'p, 't, 'i> Preprocessor<'p, 't, 'i> {
         self.read(Run { bytes, line: 1 }, None)
     }
 
-    fn text(&self, bytes: &Range<usize>) -> &str {
+    pub(super) fn text(&self, bytes: &Range<usize>) -> &str {
         &self.sources.text[bytes.clone()]
     }
 
@@ -153,7 +145,7 @@ impl<'p, 't, 'i> Preprocessor<'p, 't, 'i> {
         Ok(())
     }
 
-    fn name(&self, rest: &mut Range<usize>) -> Result<String, Diagnostic> {
+    pub(super) fn name(&self, rest: &mut Range<usize>) -> Result<String, Diagnostic> {
         match scan(&self.sources.text, rest)? {
             (Lexeme::Word | Lexeme::Escaped, name) => Ok(self.text(&name).to_owned()),
             (_, other) => Err(Diagnostic::new(other, "expected a name")),
@@ -219,87 +211,6 @@ impl<'p, 't, 'i> Preprocessor<'p, 't, 'i> {
             },
         }
         Ok(())
-    }
-
-    /// Takes the rest of the line, and the lines that backslashes join to it.
-    fn body(&self, rest: &mut Range<usize>) -> Result<Range<usize>, Diagnostic> {
-        let start = rest.start;
-        let mut is_joined = false;
-        loop {
-            match scan(&self.sources.text, rest)? {
-                (Lexeme::End, _) => return Ok(start..rest.start),
-                (Lexeme::LineEnd, end) if !is_joined => return Ok(start..end.start),
-                (Lexeme::LineComment, text) => {
-                    is_joined = self.text(&text).trim_end().ends_with('\\');
-                }
-                (lexeme, _) => is_joined = lexeme == Lexeme::Backslash,
-            }
-        }
-    }
-
-    fn define(&mut self, rest: &mut Range<usize>) -> Result<(), Diagnostic> {
-        let name = self.name(rest)?;
-        let mut parameters = None;
-        if self.text(rest).starts_with('(') {
-            let names = parameters.insert(FxHashMap::default());
-            for mut bytes in self.list(&(rest.start..rest.start + 1), rest)? {
-                let written = bytes.clone();
-                let parameter = self.text(&bytes).replace('\\', " ");
-                bytes.start += parameter.len() - parameter.trim_start().len();
-                if !bytes.is_empty() && names.insert(self.name(&mut bytes)?, names.len()).is_some()
-                {
-                    return Err(Diagnostic::new(written, "the macro has this parameter twice"));
-                }
-            }
-        }
-        let body = self.body(rest)?;
-        self.sources.macros.insert(name, Arc::new(Macro { parameters, body }));
-        Ok(())
-    }
-
-    fn arguments(
-        &self,
-        place: &Range<usize>,
-        definition: &Macro,
-        rest: &mut Range<usize>,
-    ) -> Result<Vec<Range<usize>>, Diagnostic> {
-        let Some(parameters) = &definition.parameters else { return Ok(Vec::new()) };
-        let has_list = self.text(rest).trim_start().starts_with('(');
-        let arguments = if has_list { self.list(place, rest)? } else { Vec::new() };
-        if arguments.len() != parameters.len().max(1) {
-            let name = quote(&self.text(place)[1..]);
-            let message = format!("the macro {name} takes {} arguments", parameters.len());
-            return Err(Diagnostic::new(place.clone(), message));
-        }
-        Ok(arguments)
-    }
-
-    /// Takes `(A, B)`, and returns what stands between its own commas.
-    fn list(
-        &self,
-        place: &Range<usize>,
-        rest: &mut Range<usize>,
-    ) -> Result<Vec<Range<usize>>, Diagnostic> {
-        rest.start += self.text(rest).find('(').map_or(0, |at| at + 1);
-        let mut items = Vec::new();
-        let mut start = rest.start;
-        let mut depth = 0usize;
-        loop {
-            let (_, sign) = scan(&self.sources.text, rest)?;
-            match self.text(&sign) {
-                "" => return Err(Diagnostic::new(place.clone(), "this list is never closed")),
-                "(" | "(*" | "[" | "{" => depth += 1,
-                end @ ("," | ")") if depth == 0 => {
-                    items.push(start..sign.start);
-                    start = sign.end;
-                    if end == ")" {
-                        return Ok(items);
-                    }
-                }
-                ")" | "]" | "}" => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-        }
     }
 
     fn include(&mut self, place: &Range<usize>, rest: &mut Range<usize>) -> Result<(), Diagnostic> {

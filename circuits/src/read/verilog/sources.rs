@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::lexer::{Lexer, Run};
-use super::preprocess::{Macros, Preprocessor};
+use super::macros::Macros;
+use super::preprocess::Preprocessor;
 use crate::diagnostic::Diagnostic;
 
 /// Finds a file for `` `include ``. It gets the name of the including file and the name in the
