@@ -165,7 +165,9 @@ impl<Files: Further> Args<Files> {
             Text::Verilog(sources) => Netlist::from_sources(sources, &self.options(library)),
         };
         let (netlist, warnings) = read.map_err(|error| self.message(&text, &error).into_error())?;
-        warnings.iter().for_each(|warning| self.message(&text, warning).warn());
+        for warning in &warnings {
+            self.message(&text, warning).warn();
+        }
         Ok(netlist)
     }
 
