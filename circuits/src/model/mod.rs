@@ -10,6 +10,7 @@ mod lower;
 mod net;
 mod plain;
 mod probe;
+mod query;
 mod rails;
 mod storage;
 mod unroll;

@@ -3,8 +3,9 @@
 use sixfold_solver::Lit;
 
 use super::expand::Gates;
+use super::query::{Asked, Subject};
 use super::rails::{Effect, Level, Motion, balanced};
-use super::unroll::{Asked, Subject, Unroller};
+use super::unroll::Unroller;
 use super::view::{Root, Step, View};
 use crate::netlist::{Control, Driver, GateKind, Line, NetId, PinId, Table, TableId};
 use crate::protocol::Cause;

@@ -21,18 +21,30 @@ const FIGHT_BUDGET: Budget<'_> = Budget::conflicts(100_000);
 /// Adds the calm of the buses to what is required, as far as that can be met.
 pub(super) fn settle(mut unrolled: Unrolled, protocol: &Protocol) -> (Findings, Unrolled) {
     let mut signs: BTreeMap<_, Lit> = BTreeMap::new();
+    let mut cut_loops = Vec::new();
     if protocol.rigour == Rigour::Full {
+        cut_loops.extend(&unrolled.cut_loops);
         for (&(place, trouble, _), &sign) in &unrolled.signs {
             let any = signs.entry((place, trouble)).or_insert(Lit::FALSE);
             *any = unrolled.rails.either(*any, sign);
         }
     }
     let calm: Vec<Lit> = unrolled.calm.iter().map(|&(_, wire)| wire).collect();
-    let wires = signs.values().chain(&calm).chain([&unrolled.required]).copied();
+    let wires = signs
+        .values()
+        .chain(cut_loops.iter().map(|(_, wire)| wire))
+        .chain(&calm)
+        .chain([&unrolled.required])
+        .copied();
     let (graph, outputs) = probed(&unrolled, wires);
     let mut prober = Prober { generator: Generator::new(&graph), outputs };
 
-    let mut findings = Findings { cut_loops: unrolled.cut_loops.clone(), ..Findings::default() };
+    let mut findings = Findings::default();
+    for (net, is_cut_short) in cut_loops {
+        if !findings.cut_loops.contains(&net) && prober.can_be(&[is_cut_short], WARNING_BUDGET) {
+            findings.cut_loops.push(net);
+        }
+    }
     let mut answers = FxHashMap::default();
     for ((place, trouble), sign) in signs {
         let can_be = *answers.entry(sign).or_insert_with(|| prober.can_be(&[sign], WARNING_BUDGET));

@@ -3,8 +3,9 @@
 use sixfold_solver::Lit;
 
 use super::expand::Gates;
+use super::query::{Asked, Subject};
 use super::rails::{Level, Motion};
-use super::unroll::{Asked, Subject, Unroller};
+use super::unroll::Unroller;
 use super::view::{Root, Step, View};
 use crate::netlist::{Control, Driver, Storage, Timing};
 use crate::protocol::Cause;
@@ -131,7 +132,8 @@ impl<'a> Unroller<'a> {
         self.rails.spoil(cleared, may_clash)
     }
 
-    fn capture(&mut self, place: usize, step: Step) -> Asked<Capture> {
+    /// Until the step `is_over`, a derived clock that may rise once is taken to do so.
+    fn capture(&mut self, place: usize, step: Step, is_over: bool) -> Asked<Capture> {
         let storage = self.storage(place);
         let root = self.roots.of(self.netlist, storage);
         let edge = match storage.timing {
@@ -149,10 +151,12 @@ impl<'a> Unroller<'a> {
 
         let mut is_clean = !motion.falls;
         if let Some(edge) = edge {
-            let end =
-                if matches!(root, Root::Derived(_)) { View::Rest(step) } else { View::Edge(step) };
             let before = self.control_level(edge, step.start())?;
-            let after = self.control_level(edge, end)?;
+            let after = match root {
+                Root::Derived(_) if !is_over => Level::of(motion.rises),
+                Root::Derived(_) => self.control_level(edge, View::Rest(step))?,
+                _ => self.control_level(edge, View::Edge(step))?,
+            };
             let [was_low, is_high] = [!before, after].map(|level| self.rails.is_high(level));
             is_clean = self.rails.all([was_low, is_high, is_clean]);
         }
@@ -161,8 +165,10 @@ impl<'a> Unroller<'a> {
         let resting = self.pin_level(storage.data, step.start())?;
         let sampled = self.pin_level(storage.data, View::Sample(step, root))?;
         let resets = self.reset_levels(storage, View::Sample(step, root))?;
-        let races = self.rails.all([is_clean, resting.known, !sampled.known]);
-        self.signs.insert((place, Trouble::Race, step), races);
+        if is_over {
+            let races = self.rails.all([is_clean, resting.known, !sampled.known]);
+            self.signs.insert((place, Trouble::Race, step), races);
+        }
         Ok(Capture { is_clean, is_stray, data: self.reset(sampled, resets) })
     }
 
@@ -174,7 +180,7 @@ impl<'a> Unroller<'a> {
             _ => Level::constant(false),
         };
         let old = self.level(Subject::State(place), step.start())?;
-        let Capture { is_clean, is_stray, data } = self.capture(place, step)?;
+        let Capture { is_clean, is_stray, data } = self.capture(place, step, true)?;
         let resets = self.reset_levels(storage, View::Rest(step))?;
         let motions = self.reset_motions(storage, step)?;
 
@@ -213,7 +219,7 @@ impl<'a> Unroller<'a> {
     fn ripple(&mut self, place: usize, step: Step) -> Asked<Motion> {
         let storage = self.storage(place);
         let old = self.level(Subject::State(place), step.start())?;
-        let capture = self.capture(place, step)?;
+        let capture = self.capture(place, step, false)?;
         let resets = self.reset_levels(storage, step.whole())?;
         let motions = self.reset_motions(storage, step)?;
 

@@ -1,67 +1,17 @@
 //! Builds the logic of a capture on demand, from the responses back.
-//!
-//! Each [`Query`] has one equation, which reads the answers to others. They are followed depth first,
-//! on a stack of our own. Where they form a loop, they start as unknown and are worked out again and
-//! again. Each round can only know more, and every round is true, so it is safe to stop early.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sixfold_solver::Lit;
 
-use super::rails::{Level, Motion, Rails};
+use super::query::{Memo, Subject};
+use super::rails::{Level, Rails};
 use super::storage::Trouble;
 use super::view::{Roots, Step, View};
 use crate::logic::NodeId;
 use crate::netlist::{Driver, Inout, Line, NetId, Netlist, PinId, Table, TableId};
 use crate::protocol::{Cause, Protocol};
-
-/// The equations that the further rounds of one loop may work out. Each round is one more copy of the
-/// loop for the search to get through.
-const LOOP_WORK: usize = 4096;
-/// A loop gets this many further rounds however large it is.
-const FEWEST_ROUNDS: usize = 2;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Subject {
-    /// A net, with its stem's faults.
-    Net(NetId),
-    /// What a storage element holds. This is its place in the netlist's list.
-    State(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Aspect {
-    Level,
-    Motion,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Query(Aspect, Subject, View);
-
-/// A level's rails, or a motion's.
-type Answer = [Lit; 2];
-
-struct Entry {
-    answer: Answer,
-    /// Its number in the search, until its loop is closed.
-    open: Option<usize>,
-    is_answered: bool,
-    /// Whether it was read before it had an answer.
-    is_feedback: bool,
-}
-
-/// An equation has read a query that has no answer yet. It is tried again when that has one.
-pub(super) struct Pending;
-
-pub(super) type Asked<T> = Result<T, Pending>;
-
-struct Frame {
-    query: Query,
-    /// Once it is begun: its number, and how many queries were waiting for their loops to close.
-    begun: Option<(usize, usize)>,
-    lowest: usize,
-}
 
 /// The logic of a capture, before the faults are put in.
 pub(super) struct Unrolled {
@@ -73,7 +23,8 @@ pub(super) struct Unrolled {
     /// What every pattern must meet.
     pub(super) required: Lit,
     pub(super) signs: Signs,
-    pub(super) cut_loops: Vec<NetId>,
+    /// A net of each loop that is not followed to its end, and in which patterns that matters.
+    pub(super) cut_loops: Vec<(NetId, Lit)>,
 }
 
 /// The wires that tell of a storage element's troubles in a step.
@@ -94,11 +45,8 @@ pub(super) struct Unroller<'a> {
     pub(super) signs: Signs,
     stimuli: FxHashMap<NetId, Level>,
     inputs: Vec<Option<NodeId>>,
-    entries: FxHashMap<Query, Entry>,
-    /// What the last equation found missing, and the lowest number of an open query that it read.
-    missing: Vec<Query>,
-    lowest: usize,
-    cut_loops: Vec<NetId>,
+    pub(super) memo: Memo,
+    pub(super) cut_loops: Vec<(NetId, Lit)>,
 }
 
 impl<'a> Unroller<'a> {
@@ -120,9 +68,7 @@ impl<'a> Unroller<'a> {
             signs: Signs::new(),
             stimuli: FxHashMap::default(),
             inputs: Vec::new(),
-            entries: FxHashMap::default(),
-            missing: Vec::new(),
-            lowest: usize::MAX,
+            memo: Memo::default(),
             cut_loops: Vec::new(),
         };
         let fixed: FxHashMap<NetId, bool> =
@@ -232,138 +178,5 @@ impl<'a> Unroller<'a> {
         let mut seen = FxHashSet::default();
         outputs.retain(|&level| seen.insert(level));
         outputs
-    }
-
-    pub(super) fn level(&mut self, subject: Subject, view: View) -> Asked<Level> {
-        let [value, known] = self.read(Query(Aspect::Level, subject, view))?;
-        Ok(Level { value, known })
-    }
-
-    pub(super) fn motion(&mut self, subject: Subject, view: View) -> Asked<Motion> {
-        let [rises, falls] = self.read(Query(Aspect::Motion, subject, view))?;
-        Ok(Motion { rises, falls })
-    }
-
-    /// Asks about all of `items`, so that a wide gate need not be tried once for each pin.
-    pub(super) fn each<T, R>(
-        &mut self,
-        items: impl Iterator<Item = T>,
-        mut ask: impl FnMut(&mut Self, T) -> Asked<R>,
-    ) -> Asked<Vec<R>> {
-        let answers: Vec<Asked<R>> = items.map(|item| ask(self, item)).collect();
-        answers.into_iter().collect()
-    }
-
-    fn read(&mut self, query: Query) -> Asked<Answer> {
-        let Some(entry) = self.entries.get_mut(&query) else {
-            self.missing.push(query);
-            return Err(Pending);
-        };
-        entry.is_feedback |= !entry.is_answered;
-        self.lowest = self.lowest.min(entry.open.unwrap_or(usize::MAX));
-        Ok(entry.answer)
-    }
-
-    fn equation(&mut self, Query(aspect, subject, view): Query) -> Asked<Answer> {
-        let of_level = |Level { value, known }| [value, known];
-        let of_motion = |Motion { rises, falls }| [rises, falls];
-        match (aspect, subject) {
-            (Aspect::Level, Subject::Net(net)) => self.net_level(net, view).map(of_level),
-            (Aspect::Motion, Subject::Net(net)) => self.net_motion(net, view).map(of_motion),
-            (Aspect::Level, Subject::State(place)) => self.state_level(place, view).map(of_level),
-            (Aspect::Motion, Subject::State(place)) => {
-                self.state_motion(place, view).map(of_motion)
-            }
-        }
-    }
-
-    /// The result of `ask`, once all that it reads is worked out.
-    fn answer<T>(&mut self, ask: impl Fn(&mut Self) -> Asked<T>) -> T {
-        loop {
-            match ask(self) {
-                Ok(result) => return result,
-                Err(Pending) => self.search(),
-            }
-        }
-    }
-
-    /// Answers the missing queries. The loops among them are found as in Tarjan's algorithm.
-    fn search(&mut self) {
-        let mut stack: Vec<Frame> = Vec::new();
-        let mut waiting: Vec<Query> = Vec::new();
-        loop {
-            let frame = |query| Frame { query, begun: None, lowest: usize::MAX };
-            stack.extend(self.missing.drain(..).rev().map(frame));
-            let Some(top) = stack.last_mut() else { return };
-            if top.begun.is_none() && self.entries.contains_key(&top.query) {
-                stack.pop();
-                continue;
-            }
-            let query = top.query;
-            let (number, first) =
-                *top.begun.get_or_insert_with(|| (self.begin(query), waiting.len()));
-
-            self.lowest = top.lowest;
-            let answer = self.equation(query);
-            top.lowest = self.lowest;
-            let Ok(answer) = answer else { continue };
-            stack.pop();
-            self.entries.entry(query).and_modify(|entry| {
-                entry.answer = answer;
-                entry.is_answered = true;
-                entry.open = Some(number.min(self.lowest));
-            });
-            waiting.push(query);
-            if self.lowest >= number {
-                self.close(&waiting[first..]);
-                waiting.truncate(first);
-            }
-        }
-    }
-
-    /// Makes `query` unknown for now, and returns its number.
-    fn begin(&mut self, query: Query) -> usize {
-        let answer = [if query.0 == Aspect::Level { Lit::FALSE } else { Lit::TRUE }; 2];
-        let number = self.entries.len();
-        let entry = Entry { answer, open: Some(number), is_answered: false, is_feedback: false };
-        self.entries.insert(query, entry);
-        number
-    }
-
-    /// Works out a loop's equations until they stand. A round that matters makes a feedback level known,
-    /// or rules out a feedback edge, so there are no more such rounds than those.
-    fn close(&mut self, members: &[Query]) {
-        let mut needed = 0;
-        for query in members {
-            self.entries.entry(*query).and_modify(|entry| {
-                entry.open = None;
-                needed +=
-                    usize::from(entry.is_feedback) * if query.0 == Aspect::Level { 1 } else { 2 };
-            });
-        }
-
-        let allowed = FEWEST_ROUNDS.max(LOOP_WORK / members.len());
-        let is_still_changing = (0..needed.min(allowed)).all(|_| self.round(members));
-        if is_still_changing && allowed < needed {
-            self.cut_loops.push(match members[0].1 {
-                Subject::Net(net) => net,
-                Subject::State(place) => self.netlist.storage()[place].net,
-            });
-        }
-    }
-
-    /// Returns whether a feedback answer has changed.
-    fn round(&mut self, members: &[Query]) -> bool {
-        let mut has_changed = false;
-        for &query in members {
-            // To know more is to read less, so nothing is missing now. If it were, the old answer is true.
-            let Ok(answer) = self.equation(query) else { continue };
-            self.entries.entry(query).and_modify(|entry| {
-                has_changed |=
-                    std::mem::replace(&mut entry.answer, answer) != answer && entry.is_feedback;
-            });
-        }
-        self.missing.clear();
-        has_changed
     }
 }

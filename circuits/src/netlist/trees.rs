@@ -70,9 +70,18 @@ impl Netlist {
                 continue;
             }
 
-            // Failing a name: an input that does nothing else, or one without which a flop is dead.
+            // Failing a name: an input that does nothing else, or one without which a flop is dead. One
+            // that meets a clock, an oscillator or a black box is more likely its enable.
+            if inputs.clone().next().is_none() {
+                break clocked;
+            }
+            let oscillators = self.feedback.iter().map(|&pin| self.pin(pin).net);
+            let boxes = mapping.black_boxes.iter().flat_map(|own| own.outputs.iter().copied());
+            let ticking = self.spread(oscillators.chain(boxes).chain(clocks.clone()));
+            let pins = origins.iter().map(|&(_, net)| net);
+            let enables = self.cone(pins.filter(|&net| ticking.contains(net)));
+            let inputs = inputs.filter(|&net| !enables.contains(net));
             let guess = inputs.clone().find(|&net| !data.contains(net)).or_else(|| {
-                inputs.clone().next()?;
                 let derived = self.spread(mapping.storage.iter().map(|storage| storage.net));
                 let dead =
                     unclocked.filter(|(own, net)| !own.is_latch() && !derived.contains(*net));
