@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail};
 use sixfold_circuits::{Circuit, Grader, Netlist, Patterns, Simd};
 
 use crate::files;
@@ -17,10 +17,17 @@ pub struct Args {
 
 impl Args {
     pub fn check(&self, netlist: &Netlist) -> Result<()> {
-        ensure!(
-            self.testbench.is_none() || netlist.testbench().is_some(),
-            "--testbench needs a Verilog netlist to apply the patterns to"
-        );
+        if self.testbench.is_none() {
+            return Ok(());
+        }
+        let testbench = netlist
+            .testbench()
+            .context("--testbench needs a Verilog netlist to apply the patterns to")?;
+        if let Some(obstacle) = testbench.obstacle() {
+            bail!(
+                "--testbench cannot test this netlist: {obstacle}; `--cut` would treat its pins as scan points"
+            );
+        }
         Ok(())
     }
 

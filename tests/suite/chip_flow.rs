@@ -8,9 +8,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::cells::truth_table;
 use crate::sandbox::{Run, Sandbox};
-use crate::tools::{tool, try_tool};
-
-const CELLS: &str = "/usr/share/qflow/tech/osu035/osu035_stdcells";
+use crate::testbench::icarus::{Bench, OSU035 as CELLS};
+use crate::tools::tool;
 
 /// Runs a script in the sandbox, with `sixfold` on the path.
 fn shell(sandbox: &Sandbox, script: &str) -> String {
@@ -31,28 +30,6 @@ fn after_the_manual() -> Sandbox {
     sandbox
 }
 
-/// The netlist with a pin of a cell tied to `value`. Every module is used once.
-fn with_fault(netlist: &str, fault: &str) -> String {
-    let (site, value) = fault.split_once(" /").unwrap();
-    let (path, pin) = site.rsplit_once('/').unwrap();
-    let (module, instance) =
-        path.rsplit_once('.').map_or(("timer", path), |(_, instance)| ("countdown", instance));
-    let after = |from: usize, text: &str| from + netlist[from..].find(text).unwrap() + text.len();
-    let cell = after(after(0, &format!("module {module}(")), &format!(" {instance} ("));
-    let (start, end) = (after(cell, &format!(".{pin}(")), after(cell, ");"));
-    let (before, rest) = (&netlist[..start], after(start, ")") - 1);
-    if ["Y", "Q"].contains(&pin) {
-        format!(
-            "{before}{} assign {} = 1'b{value};{}",
-            &netlist[rest..end],
-            &netlist[start..rest],
-            &netlist[end..]
-        )
-    } else {
-        format!("{before}1'b{value}{}", &netlist[rest..])
-    }
-}
-
 #[test]
 #[ignore = "needs Yosys, Icarus and the osu035 library"]
 fn the_testbench_fails_on_detected_faults_and_passes_on_redundant_ones() {
@@ -64,29 +41,10 @@ fn the_testbench_fails_on_detected_faults_and_passes_on_redundant_ones() {
         ".Y(plain)\n  );\n AND2X1 spare (.A(plain), .B(load), .Y(both));\n OR2X1 last (.A(plain), .B(both), .Y(done));",
         1,
     );
-    sandbox
-        .write("good.v", &netlist)
-        .run(&format!("atpg good.v --lib {CELLS}.lib --testbench tb.v --report t.json"), 0);
-    let (report, mut tried) = (sandbox.json("t.json"), [0, 0]);
-    for (place, class) in report["classes"].as_array().unwrap().iter().enumerate() {
-        let is_redundant = class["verdict"] == "redundant";
-        let members = [&class["fault"]].into_iter().chain(class["equivalent"].as_array().unwrap());
-        let on_pins = members
-            .filter_map(|fault| fault.as_str())
-            .filter(|fault| fault.matches('/').count() == 2);
-        for fault in on_pins.filter(|_| is_redundant || place % 7 == 0) {
-            sandbox.write("bad.v", with_fault(&netlist, fault));
-            tool(&sandbox, &format!("iverilog -o tb tb.v bad.v {CELLS}.v"));
-            let run = try_tool(&sandbox, "vvp tb");
-            assert_eq!(
-                (run.status == Some(0), run.stdout.contains("PASS")),
-                (is_redundant, is_redundant),
-                "{fault}"
-            );
-            tried[usize::from(is_redundant)] += 1;
-        }
-    }
-    assert!(tried[0] > 50 && tried[1] > 3, "{tried:?}");
+    let bench = Bench::on_osu035(&netlist, "");
+    bench.assert_passes();
+    assert!(bench.try_faults("detected", 7) > 50);
+    assert!(bench.try_faults("redundant", 1) > 3);
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod stops;
 #[path = "../support/mod.rs"]
 mod support;
 mod survival;
+mod testbench;
 mod tools;
 mod verdicts;
 mod verilog;

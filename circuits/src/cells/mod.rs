@@ -73,6 +73,8 @@ pub(crate) struct Cell {
     /// An output or inout pin that is not among these is unknown.
     pub(crate) outputs: Vec<Output>,
     pub(crate) states: Vec<State>,
+    /// Its name, if its model is a user-defined primitive.
+    pub(crate) primitive: Option<String>,
     /// Whether its model has parameters. It is made with their default values.
     pub(crate) has_parameters: bool,
     /// Why it is a black box, such as "has no function for its output `Q`". It then has only pins.

@@ -264,8 +264,13 @@ impl<'m, 'a> Flat<'m, 'a> {
 
     /// The names from the top down to `instance`.
     pub(super) fn steps(&self, scope: usize, instance: &'m Instance<'a>) -> Path {
-        let mut steps =
-            Path::from_iter([instance].into_iter().chain(self.parents(scope)).map(Instance::title));
+        self.steps_to(scope, instance.title())
+    }
+
+    /// The names from the top down to `title` in `scope`.
+    pub(super) fn steps_to(&self, scope: usize, title: Title) -> Path {
+        let mut steps = vec![title];
+        steps.extend(self.parents(scope).map(Instance::title));
         steps.reverse();
         steps
     }

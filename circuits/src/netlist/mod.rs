@@ -5,7 +5,7 @@
 //! clocks and resets, three-state drivers, black boxes and loops. It knows nothing of tests.
 
 mod builder;
-mod fixture;
+pub(crate) mod fixture;
 mod mapping;
 mod order;
 mod storage;
@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use crate::cells::{GateKind, Table, TableId};
 use crate::id::id;
 pub(crate) use builder::{Builder, Name};
-pub(crate) use fixture::{Cut, Fixture, Holder, Path, Port, Terminal};
+pub(crate) use fixture::{Cut, Fixture, Path, Port, Terminal};
 pub use mapping::Omissions;
 pub(crate) use mapping::{BlackBox, Inout, Label, Line, Mapping};
 pub(crate) use order::NetSet;

@@ -10,7 +10,7 @@ use crate::cells::supply;
 use crate::cells::{Cell, Direction, Formula, Output, State, Trigger};
 use crate::design::Bit;
 use crate::diagnostic::{Diagnostic, quote};
-use crate::netlist::{Control, Driver, GateKind, Holder, NetId, Storage, Timing};
+use crate::netlist::{Control, Driver, GateKind, NetId, Storage, Timing};
 
 /// An instance of a cell, on its way to gates.
 struct Placed<'c, 'f, 'a> {
@@ -94,14 +94,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
 
         self.mapping.gates += usize::from(cell.states.iter().all(|state| state.is_hidden));
         if !states.is_empty() {
-            let connected = placed.pins.iter().map(|&(pin, net)| (pin.to_owned(), net));
-            let holder = Holder {
-                path: self.path_of(leaf),
-                cell: cell.clone(),
-                pins: connected.collect(),
-                states,
-            };
-            self.mapping.fixture.holders.push(holder);
+            self.add_holder(leaf, cell, states);
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 
 mod bus;
 mod cell;
+mod fixture;
 mod instance;
 mod opaque;
 mod port;
@@ -155,12 +156,13 @@ impl<'a> Elaborator<'_, 'a> {
         self.inputs.sort_by_key(|column| column.rank);
         self.outputs.sort_by_key(|column| column.rank);
         self.builder.order_inputs(self.inputs.iter().map(|column| column.net).collect());
-        for Column { net, label, .. } in self.outputs {
+        for Column { net, label, .. } in std::mem::take(&mut self.outputs) {
             self.builder.output(net);
             self.mapping.branches.push(label);
         }
 
         self.builder.close()?;
+        self.finish_fixture();
         unknown::warn(&mut self.builder, &self.mapping);
         let (mut netlist, warnings) = self.builder.into_netlist();
         netlist.mapping = Some(Box::new(self.mapping));

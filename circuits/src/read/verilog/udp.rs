@@ -133,7 +133,8 @@ impl<'a> Udp<'a> {
             let directions =
                 [Direction::Output].into_iter().chain(std::iter::repeat(Direction::Input));
             let pins = order.iter().cloned().zip(directions).collect();
-            let mut cell = Cell { pins, order, ..Cell::default() };
+            let primitive = Some(name.text.to_owned());
+            let mut cell = Cell { pins, order, primitive, ..Cell::default() };
             if let Err(flaw) = add_logic(&rows, &mut cell) {
                 cell.give_up(flaw);
             }
