@@ -28,20 +28,22 @@ impl Netlist {
         let own = self.mapping.as_ref().and_then(|mapping| mapping.column_names.get(&net));
         own.map_or(self.name(net), |name| name)
     }
+
+    pub(crate) fn columns(&self) -> Columns {
+        let pattern: Vec<String> =
+            (0..self.inputs().len()).map(|column| self.input_name(column).to_owned()).collect();
+        let ports = self.outputs().take(self.outputs().len() - self.flop_count());
+        let flops = pattern[pattern.len() - self.flop_count()..].iter();
+        let ports = ports.map(|net| self.name(net).to_owned());
+        let response = ports.chain(flops.map(|name| format!("{name}.d"))).collect();
+        Columns { pattern, response }
+    }
 }
 
 impl Circuit {
     /// The names of the columns.
     pub fn columns(&self) -> Columns {
-        let netlist = self.netlist();
-        let pattern: Vec<String> = (0..netlist.inputs().len())
-            .map(|column| netlist.input_name(column).to_owned())
-            .collect();
-        let ports = netlist.outputs().take(netlist.outputs().len() - netlist.flop_count());
-        let flops = pattern[pattern.len() - netlist.flop_count()..].iter();
-        let ports = ports.map(|net| netlist.name(net).to_owned());
-        let response = ports.chain(flops.map(|name| format!("{name}.d"))).collect();
-        Columns { pattern, response }
+        self.netlist().columns()
     }
 
     /// The pattern columns that pulse, each with its idle value.

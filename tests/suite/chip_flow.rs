@@ -70,12 +70,13 @@ fn abc_finds_the_converted_netlist_equivalent() {
 
 #[test]
 #[ignore = "needs Icarus and the osu035 library"]
-fn every_combinational_cell_agrees_with_its_model() {
+fn every_cell_agrees_with_its_model() {
     let (sandbox, models) =
         (Sandbox::new(), std::fs::read_to_string(format!("{CELLS}.v")).unwrap());
-    let mut refused = Vec::new();
+    let mut searched = Vec::new();
     for model in models.split("\nmodule ").skip(1).filter(|model| model.contains("\noutput")) {
         let cell = model.split([' ', '(']).next().unwrap();
+        let body = model.split("endmodule").next().unwrap();
         let pins = |kind: &str| {
             Vec::from_iter(
                 model
@@ -84,21 +85,26 @@ fn every_combinational_cell_agrees_with_its_model() {
                     .filter_map(|line| Some(line.strip_prefix(kind)?.trim_matches([' ', ';']))),
             )
         };
-        let (inputs, outputs) = (pins("input"), pins("output"));
+        let inputs = pins("input");
+        let mut outputs = pins("output");
+        let mut ports = format!("input {}, output {}", inputs.join(", "), outputs.join(", "));
+        for pin in pins("inout") {
+            ports += &format!(", inout {pin}");
+            outputs.push(pin);
+        }
         let wiring: Vec<String> =
             inputs.iter().chain(&outputs).map(|pin| format!(".{pin}({pin})")).collect();
-        let ports = format!("input {}, output {}", inputs.join(", "), outputs.join(", "));
-        sandbox.write(
-            "t.v",
-            format!("module t ({ports}); {cell} u ({}); endmodule", wiring.join(", ")),
-        );
-        let netlist = format!("t.v --lib {CELLS}.lib");
-        if cell.starts_with("DFF")
-            || Run::of(&mut sandbox.command(&format!("faults {netlist}"))).status != Some(0)
-        {
-            refused.push(cell);
+        let text = format!("module t ({ports}); {cell} u ({}); endmodule", wiring.join(", "));
+        if body.contains("NOTIFIER") || body.contains("bufif1") {
+            let bench = Bench::on_osu035(&text, "--n-detect 4");
+            bench.assert_passes();
+            assert!(bench.try_faults("detected", 3) > 0, "{cell}");
+            searched.push(cell);
             continue;
         }
+
+        sandbox.write("t.v", text);
+        let netlist = format!("t.v --lib {CELLS}.lib");
         assert_eq!(truth_table(&sandbox, &netlist, inputs.len()).len(), 1 << inputs.len());
         sandbox.run(&format!("faultsim {netlist} all.test --testbench tb.v"), 0);
         tool(&sandbox, &format!("iverilog -o tb tb.v t.v {CELLS}.v"));
@@ -107,7 +113,10 @@ fn every_combinational_cell_agrees_with_its_model() {
             "{cell}"
         );
     }
-    assert_eq!(refused, ["DFFNEGX1", "DFFPOSX1", "DFFSR", "LATCH", "PADINOUT", "TBUFX1", "TBUFX2"]);
+    assert_eq!(
+        searched,
+        ["DFFNEGX1", "DFFPOSX1", "DFFSR", "LATCH", "PADINOUT", "TBUFX1", "TBUFX2"]
+    );
 }
 
 fn corpus(name: &str) -> String {

@@ -111,7 +111,7 @@ fn a_netlist_that_is_clocked_otherwise_fails() {
     let bench = Bench::on_osu035(EDGES, "");
     for (old, new) in [
         ("DFFNEGX1 r2", "DFFPOSX1 r2"),
-        ("DFFPOSX1 r0", "LATCH r0"),
+        ("DFFNEGX1 r5", "DFFPOSX1 r5"),
         ("INVX1 turn", "BUFX2 turn"),
         ("turn (.A(clk)", "turn (.A(1'b0)"),
     ] {

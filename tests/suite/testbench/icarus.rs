@@ -5,7 +5,7 @@ use crate::tools::{tool, try_tool};
 
 pub const OSU035: &str = "/usr/share/qflow/tech/osu035/osu035_stdcells";
 /// The output pins of the cells in these tests.
-const OUTPUTS: [&str; 9] = ["Y", "YS", "YC", "CO", "Q", "QN", "Q0", "Q1", "GCK"];
+const OUTPUTS: [&str; 10] = ["Y", "YS", "YC", "CO", "Q", "QN", "Q0", "Q1", "GCK", "DI"];
 
 /// A netlist in `good.v`, with its testbench in `tb.v` and its report in `t.json`.
 pub struct Bench {
@@ -64,7 +64,12 @@ impl Bench {
             [&class["fault"]].into_iter().chain(class["equivalent"].as_array().unwrap())
         });
         let names = members.map(|fault| fault.as_str().unwrap().to_owned());
-        names.filter(|fault| fault.matches('/').count() == 2).collect()
+        let is_on_cell = |fault: &String| {
+            let path = fault.split('/').next().unwrap();
+            let instance = format!(" {} (", path.rsplit('.').next().unwrap());
+            fault.matches('/').count() == 2 && self.netlist.contains(&instance)
+        };
+        names.filter(is_on_cell).collect()
     }
 
     /// Injects every `stride`th fault with this verdict, and returns how many that was. The testbench

@@ -194,15 +194,15 @@ fn a_cell_that_no_pins_can_load_is_refused_before_the_search() {
 #[ignore = "needs Icarus and the osu035 library"]
 fn a_cut_output_is_a_clock_and_names_stay_text() {
     let netlist = r#"module pll (input ref, output out, output [1:0] code); endmodule
-        module t (input a, \b"%d\ , inout VDD, output y, \z`x );
+        module t (input a, \b"%d\ , inout VDD, output y, \z*x );
           wire fast;
           wire [1:0] code;
           pll \u.1 (.ref(a), .out(fast), .code(code));
-          DFFPOSX1 \r[0] (.CLK(fast), .D(code[1]), .Q(\z`x ));
+          DFFPOSX1 \r[0] (.CLK(fast), .D(code[1]), .Q(\z*x ));
           DFFSR table_ (.CLK(fast), .D(\b"%d\ ), .R(VDD), .S(code[0]), .Q(y));
         endmodule"#;
     let bench = Bench::on_osu035(netlist, "--cut pll");
     bench.assert_passes();
     let said = bench.run(&netlist.replace(".D(code[1])", ".D(1'b0)")).stdout;
-    assert!(said.contains("(z`x.d): expected 1, found 0"), "{said}");
+    assert!(said.contains("(z*x.d): expected 1, found 0"), "{said}");
 }

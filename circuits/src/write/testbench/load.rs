@@ -42,13 +42,36 @@ fn write_controls(plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {
         "\n  // What a load forces on each clock and reset, and the level that it leaves there."
     )?;
     for at in 0..plan.controls.len() {
-        writeln!(out, "  reg c{at}, level{at};")?;
+        writeln!(out, "  reg c{at}, level{at}, is_held{at};")?;
     }
     writeln!(out, "\n  task force_controls;\n    begin")?;
     for (at, control) in plan.controls.iter().enumerate() {
         writeln!(out, "      {}", force(&control.place, &format!("c{at}")))?;
     }
-    writeln!(out, "    end\n  endtask")
+    writeln!(out, "    end\n  endtask")?;
+
+    writeln!(
+        out,
+        "
+  // One that is held goes from force to force: in between, it would show what drives it.
+  task free_controls;
+    begin"
+    )?;
+    for (at, Control { place, .. }) in plan.controls.iter().enumerate() {
+        writeln!(out, "      if (!is_held{at}) release {place};")?;
+    }
+    writeln!(out, "      hold(0);\n    end\n  endtask")?;
+
+    writeln!(out, "\n  // Before the first pattern, all that is held is X.")?;
+    writeln!(out, "  task find_held_controls;\n    begin")?;
+    for at in 0..plan.controls.len() {
+        writeln!(out, "      c{at} = 0;")?;
+    }
+    writeln!(out, "      force_controls;\n      hold(0);")?;
+    for (at, Control { place, .. }) in plan.controls.iter().enumerate() {
+        writeln!(out, "      is_held{at} = {place} !== 1'b0;")?;
+    }
+    writeln!(out, "      free_controls;\n    end\n  endtask")
 }
 
 fn write_rounds(plan: &Plan<'_>, has_variables: bool, out: &mut dyn Write) -> io::Result<()> {
@@ -88,10 +111,7 @@ fn write_rounds(plan: &Plan<'_>, has_variables: bool, out: &mut dyn Write) -> io
     if has_variables {
         writeln!(out, "      load_variables(1);")?;
     }
-    for Control { place, .. } in &plan.controls {
-        writeln!(out, "      release {place};")?;
-    }
-    writeln!(out, "      hold(0);")
+    writeln!(out, "      free_controls;")
 }
 
 fn force_value(place: &Place, value: Value) -> String {

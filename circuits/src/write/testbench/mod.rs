@@ -176,7 +176,7 @@ module {};
             is_inout[column] = true;
         }
 
-        writeln!(out, "\n  initial begin\n    #SETTLE find_nets;")?;
+        writeln!(out, "\n  initial begin\n    #SETTLE find_nets;\n    find_held_controls;")?;
         for (turn, pattern) in patterns.ids().enumerate() {
             let digit = |(column, value): (usize, Option<bool>)| match value {
                 None if is_inout.get(column) == Some(&true) => b'z',

@@ -185,11 +185,18 @@ pub(super) fn cubes<'a>(
     let pins = mask(&|name| cell.states.iter().all(|own| !own.names.iter().any(|own| own == name)));
     let known = mask(&|name| level_in(given, name).is_some());
     let ones = mask(&|name| level_in(given, name) == Some(true));
+    let pairs =
+        cell.states.iter().map(|state| mask(&|name| state.names.iter().any(|own| own == name)));
+    let pairs = Vec::from_iter(pairs.filter(|pair| pair.count_ones() == 2));
+    // A state and its complement are never equal.
+    let holds = |row: usize| {
+        formula.table.get(row) == value || pairs.iter().any(|pair| (row & pair).count_ones() != 1)
+    };
     let decides = |fixed: usize, row: usize| {
         let free = (rows.end - 1) & !(fixed | known);
         let mut subsets =
             std::iter::successors(Some(free), |&set| (set > 0).then(|| (set - 1) & free));
-        subsets.all(|set| formula.table.get(row & fixed | ones | set) == value)
+        subsets.all(|set| holds(row & fixed | ones | set))
     };
 
     let mut found: Vec<(usize, usize)> = Vec::new();
