@@ -127,14 +127,11 @@ impl Design {
     pub fn sites(&self) -> Vec<(String, Site)> {
         let mut sites = Vec::new();
         for (place, Port { name, direction, .. }) in self.ports.iter().enumerate() {
-            if *direction == Direction::Output {
-                sites.push((name.clone(), Site::Seen(place)));
-            } else {
-                sites.push((name.clone(), Site::Driven(place)));
-            }
-            if *direction == Direction::Inout {
-                sites.push((format!("{name}_PO"), Site::Seen(place)));
-            }
+            let is_seen = matches!(direction, Direction::Output | Direction::Inout);
+            sites.push((
+                name.clone(),
+                if is_seen { Site::Seen(place) } else { Site::Driven(place) },
+            ));
         }
         for (instance, Instance { name, cell, .. }) in self.instances.iter().enumerate() {
             for (pin, own) in cell.inputs.iter().enumerate() {

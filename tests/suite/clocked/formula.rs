@@ -45,8 +45,17 @@ impl Formula {
         Self { text, variables, table }
     }
 
-    pub fn value(&self, read: impl Fn(Variable) -> bool) -> bool {
-        let row = self.variables.iter().rev().fold(0, |row, &own| 2 * row + usize::from(read(own)));
+    pub fn value(&self, pins: &[bool], states: &[bool]) -> bool {
+        let mut row = 0;
+        let mut weight = 1;
+        for variable in &self.variables {
+            row += weight
+                * usize::from(match *variable {
+                    Variable::Pin(pin) => pins[pin],
+                    Variable::State(bit) => states[bit],
+                });
+            weight *= 2;
+        }
         self.table[row]
     }
 

@@ -1,18 +1,38 @@
-//! Random clocked designs, against models that share nothing with the product.
+//! Random clocked designs, against two models that share nothing with the product: a [chip] that is
+//! really clocked, and the [rules] of `docs/clocks.md`.
+//!
+//! `SIXFOLD_SEEDS=1000..9000` tries other seeds, or more.
 
+mod case;
 mod cell;
 pub mod cell_sets;
+mod chip;
 pub mod design;
 pub mod feature;
 mod formula;
 pub mod generate;
 mod liberty;
+mod product;
+mod rules;
+mod shrink;
+mod tester;
+mod trial;
 pub mod verilog;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use case::Case;
 use cell_sets::{OSU035, OWN};
 use feature::Feature;
+use trial::{Counts, Failure};
+
+const SEEDS: Range<u64> = 0..500;
+
+/// How often a capture is simulated, and how often while a failure is shrunk: it may need rare delays.
+const DRAWS: usize = 2;
+const SHRINKING_DRAWS: usize = 8;
 
 #[test]
 fn the_generator_draws_every_feature_that_its_cells_allow() {
@@ -21,4 +41,71 @@ fn the_generator_draws_every_feature_that_its_cells_allow() {
         let suitable = Feature::ALL.into_iter().filter(|feature| feature.suits(set));
         assert_eq!(features.collect::<BTreeSet<_>>(), suitable.collect());
     }
+}
+
+#[test]
+fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
+    let mut totals = Counts::new();
+    let mut by_feature: BTreeMap<Feature, Counts> = BTreeMap::new();
+    let mut failures: BTreeMap<&str, Vec<u64>> = BTreeMap::new();
+    for seed in seeds() {
+        let case = Case::new(seed);
+        match attempt(&case, DRAWS) {
+            Ok(counts) => {
+                add(&mut totals, &counts);
+                for &feature in &case.features {
+                    add(by_feature.entry(feature).or_default(), &counts);
+                }
+            }
+            Err(failure) => {
+                let seeds = failures.entry(failure.claim).or_default();
+                seeds.push(seed);
+                println!("Seed {seed} breaks {:?}: {}", failure.claim, failure.detail);
+                if seeds.len() <= 2 {
+                    show(case, failure);
+                }
+            }
+        }
+    }
+    println!("{totals:?}");
+    assert!(failures.is_empty(), "these claims fail, with these seeds: {failures:?}");
+
+    for what in ["redundant", "blocked", "aborted", "detected again", "given fights"] {
+        assert!(totals[what] >= 100, "too few {what}");
+    }
+    assert!(100 * totals["known values"] >= 80 * totals["values"]);
+    for feature in Feature::ALL {
+        let counts = &by_feature[&feature];
+        println!("{feature:?}: {counts:?}");
+        assert!(counts["detected"] >= 1000, "{feature:?}");
+        assert!(100 * counts["known values"] >= 60 * counts["values"], "{feature:?}");
+    }
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(range) = std::env::var("SIXFOLD_SEEDS") else { return SEEDS };
+    let (start, end) = range.split_once("..").expect("SIXFOLD_SEEDS is a range");
+    start.parse().unwrap()..end.parse().unwrap()
+}
+
+fn add(totals: &mut Counts, counts: &Counts) {
+    for (&what, count) in counts {
+        *totals.entry(what).or_default() += count;
+    }
+}
+
+/// On one thread, so that a run stops at the same moment each time.
+fn attempt(case: &Case, draws: usize) -> Result<Counts, Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    catch_unwind(AssertUnwindSafe(|| pool.install(|| trial::run(case, draws)))).unwrap_or_else(
+        |_| Err(Failure { claim: "nothing panics", detail: "see above".to_owned() }),
+    )
+}
+
+fn show(case: Case, failure: Failure) {
+    let claim = failure.claim;
+    let again = |case: &Case| attempt(case, SHRINKING_DRAWS).err().filter(|own| own.claim == claim);
+    let case = shrink::shrink(case, |case| again(case).is_some());
+    let detail = again(&case).unwrap_or(failure).detail;
+    println!("Shrunk:\n{case}\n{detail}\n");
 }

@@ -1,0 +1,76 @@
+//! The product's side of a case.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use sixfold_circuits::{Circuit, Constraints, Monitor, Netlist, Patterns, ReadOptions};
+
+use super::case::Case;
+use super::cell_sets::{NAMED_BLACK_BOX, OWN};
+use super::design::Row;
+use super::liberty;
+
+pub struct Product {
+    pub circuit: Circuit,
+    pub warnings: Vec<String>,
+}
+
+impl Product {
+    pub fn new(case: &Case) -> Result<Self, String> {
+        let mut options = ReadOptions::default();
+        options.library.add_liberty(&liberty::library(&OWN)).map_err(|error| error.to_string())?;
+        if case.design.instances.iter().any(|instance| instance.cell.name == NAMED_BLACK_BOX) {
+            options.black_boxes.push(NAMED_BLACK_BOX.to_owned());
+        }
+        let (netlist, warnings) =
+            Netlist::from_verilog(&case.netlist(), &options).map_err(|error| error.to_string())?;
+
+        let mut constraints = Constraints::default();
+        constraints.holds = case.places(&case.holds);
+        constraints.clocks = case.places(&case.clocks);
+        constraints.masks = case.masked_places();
+        let circuit = Circuit::constrained(netlist, constraints);
+
+        let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
+        warnings.extend(circuit.warnings().iter().map(ToString::to_string));
+        Ok(Self { circuit, warnings })
+    }
+
+    /// The column and the idle value of each clock.
+    pub fn clocks(&self) -> Vec<(usize, bool)> {
+        self.circuit.clocks().to_vec()
+    }
+
+    pub fn warns_of(&self, words: &str) -> bool {
+        self.warnings.iter().any(|warning| warning.contains(words))
+    }
+}
+
+pub fn rows(patterns: &Patterns) -> Vec<Row> {
+    patterns.ids().map(|id| patterns.row(id).collect()).collect()
+}
+
+pub fn patterns(width: usize, rows: &[Row]) -> Patterns {
+    let mut patterns = Patterns::new(width);
+    for row in rows {
+        patterns.push(row.iter().copied());
+    }
+    patterns
+}
+
+/// Stops a run that has asked too often.
+pub struct Impatient {
+    patience: Option<usize>,
+    questions: AtomicUsize,
+}
+
+impl Impatient {
+    pub fn new(patience: Option<usize>) -> Self {
+        Self { patience, questions: AtomicUsize::new(0) }
+    }
+}
+
+impl Monitor for Impatient {
+    fn should_stop(&self) -> bool {
+        self.patience.is_some_and(|most| self.questions.fetch_add(1, Ordering::Relaxed) >= most)
+    }
+}

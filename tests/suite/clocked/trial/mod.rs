@@ -1,0 +1,194 @@
+//! One case, through the product and against the models.
+
+mod responses;
+mod setup;
+mod verdicts;
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use sixfold_circuits::{Coverage, Fill, Grader, Verdict, classify, generate};
+
+use super::case::Case;
+use super::chip::Chip;
+use super::design::{Fault, Row};
+use super::product::{self, Impatient, Product};
+use super::rules::free::FreeView;
+use super::rules::network::Network;
+use super::rules::{Batch, Rules};
+use super::tester::{Drive, Tester};
+
+/// How many random patterns are graded.
+const GIVEN: usize = 24;
+
+pub struct Failure {
+    /// The promise that is broken.
+    pub claim: &'static str,
+    pub detail: String,
+}
+
+type Checked = Result<(), Failure>;
+
+/// How often each kind of thing was checked.
+pub type Counts = BTreeMap<&'static str, usize>;
+
+fn check(holds: bool, claim: &'static str, detail: impl FnOnce() -> String) -> Checked {
+    if holds { Ok(()) } else { Err(Failure { claim, detail: detail() }) }
+}
+
+fn text(row: &[Option<bool>]) -> String {
+    row.iter().map(|value| value.map_or('X', |value| if value { '1' } else { '0' })).collect()
+}
+
+/// A fault of the product's list.
+struct Listed {
+    name: String,
+    fault: Fault,
+    /// A test under the rules, if it has one.
+    test: OnceCell<Option<Row>>,
+}
+
+/// Patterns, with what the product says of them.
+struct Graded {
+    patterns: Vec<Row>,
+    responses: Vec<Row>,
+    coverage: Coverage,
+}
+
+struct Trial<'a> {
+    case: &'a Case,
+    product: &'a Product,
+    tester: &'a Tester,
+    chip: Chip<'a>,
+    rules: &'a Rules<'a>,
+    free_view: FreeView,
+    all_patterns: Vec<Batch>,
+    /// In the product's order.
+    faults: Vec<Listed>,
+    /// How often each capture is simulated.
+    draws: usize,
+    random: RefCell<Xoshiro256PlusPlus>,
+    counts: RefCell<Counts>,
+}
+
+pub fn run(case: &Case, draws: usize) -> Result<Counts, Failure> {
+    let design = &case.design;
+    let product =
+        Product::new(case).map_err(|detail| Failure { claim: "the design is read", detail })?;
+    let network = Network::new(design);
+    let tester = setup::tester(case, &product, &network)?;
+    let rules = Rules::new(&network, &tester);
+    let trial = Trial {
+        case,
+        product: &product,
+        tester: &tester,
+        chip: Chip::new(design, &tester),
+        rules: &rules,
+        free_view: FreeView::new(design),
+        all_patterns: rules.batches(&rules.all_patterns()),
+        faults: setup::faults(case, &product, &network)?,
+        draws,
+        random: RefCell::new(Xoshiro256PlusPlus::seed_from_u64(case.seed)),
+        counts: RefCell::default(),
+    };
+
+    trial.check_generated()?;
+    trial.check_given()?;
+    Ok(trial.counts.into_inner())
+}
+
+impl Trial<'_> {
+    fn count(&self, what: &'static str, count: usize) {
+        *self.counts.borrow_mut().entry(what).or_default() += count;
+    }
+
+    fn graded(&self, patterns: Vec<Row>, coverage: Coverage) -> Graded {
+        let grader = Grader::new(&self.product.circuit, self.case.options.simd);
+        let responses = grader.responses(&product::patterns(self.tester.drives.len(), &patterns));
+        Graded { patterns, responses: product::rows(&responses), coverage }
+    }
+
+    /// Each fault with its verdict.
+    fn verdicts(&self, coverage: &Coverage) -> Vec<(&Listed, Verdict)> {
+        let faults = self.product.circuit.faults();
+        let verdicts = faults.all().map(|fault| coverage.verdict(faults.class_of(fault)));
+        self.faults.iter().zip(verdicts).collect()
+    }
+
+    fn check_generated(&self) -> Checked {
+        let case = self.case;
+        let tests = generate(&self.product.circuit, &case.options, &Impatient::new(case.patience));
+        let graded = self.graded(product::rows(&tests.patterns), tests.coverage);
+
+        for pattern in &graded.patterns {
+            let obeys = |(&(_, drive), &value): (&(_, Drive), &Option<bool>)| match drive {
+                Drive::Free => value.is_some() || case.options.fill == Fill::Unknown,
+                Drive::Inout => true,
+                Drive::Fixed(own) | Drive::Clock { idle: own } => value == Some(own),
+            };
+            check(
+                self.tester.drives.iter().zip(pattern).all(obeys),
+                "a pattern has its holds, supplies, idle clocks and fill",
+                || text(pattern),
+            )?;
+        }
+        let tally = graded.coverage.collapsed();
+        check(
+            tally.undetected == 0 && (tally.aborted == 0 || case.has_limit()),
+            "only a limit leaves a fault undecided",
+            || format!("{tally:?}"),
+        )?;
+        self.count("aborted", tally.aborted);
+
+        let fights = self.check_responses(&graded)?;
+        if let Some(place) = fights.iter().position(|&has_fight| has_fight) {
+            check(self.may_fight(), "no generated pattern makes drivers fight", || {
+                text(&graded.patterns[place])
+            })?;
+        }
+        self.check_detected(&graded)?;
+        self.check_repeats(&graded, tests.short_of_detections)?;
+        self.check_untestable(&graded.coverage)
+    }
+
+    fn check_given(&self) -> Checked {
+        let circuit = &self.product.circuit;
+        let patterns: Vec<Row> = (0..GIVEN).map(|_| self.random_pattern()).collect();
+        let mut grader = Grader::new(circuit, self.case.options.simd);
+        grader.grade(&product::patterns(self.tester.drives.len(), &patterns));
+        let mut graded = self.graded(patterns, grader.finish());
+
+        let fights = self.check_responses(&graded)?;
+        self.count("given fights", fights.iter().filter(|&&has_fight| has_fight).count());
+        for (listed, verdict) in self.verdicts(&graded.coverage) {
+            if let Verdict::Detected(id) = verdict {
+                check(!fights[id.index()] || self.may_fight(), "a fight detects nothing", || {
+                    format!("{} by {}", listed.name, text(&graded.patterns[id.index()]))
+                })?;
+            }
+        }
+        self.check_detected(&graded)?;
+        self.check_none_missed(&graded)?;
+
+        classify(circuit, &mut graded.coverage, &self.case.options, &());
+        self.check_untestable(&graded.coverage)
+    }
+
+    /// It pays no heed to holds, supplies or clocks, whose columns have no effect.
+    fn random_pattern(&self) -> Row {
+        let random = &mut *self.random.borrow_mut();
+        let unknowns = if random.random_bool(0.3) { 0.2 } else { 0.0 };
+        let value = |&(_, drive): &(_, Drive)| {
+            let is_known = !random.random_bool(if drive == Drive::Inout { 0.5 } else { unknowns });
+            is_known.then(|| random.random())
+        };
+        self.tester.drives.iter().map(value).collect()
+    }
+
+    /// Whether a fight cannot be avoided, and the product says so.
+    fn may_fight(&self) -> bool {
+        self.product.warns_of("fight") && self.all_patterns.iter().all(|batch| batch.peaceful == 0)
+    }
+}
