@@ -199,8 +199,18 @@ impl<'a> Lexer<'a> {
         self.text[self.rest.bytes.clone()].starts_with(sign)
     }
 
+    /// A netlist has a line end for every few tokens, and each would cost a scan of its own.
+    fn skip_blanks(&mut self) {
+        let Run { bytes, line } = &mut self.rest;
+        for &byte in self.text.as_bytes()[bytes.clone()].iter().take_while(|&&byte| byte <= b' ') {
+            bytes.start += 1;
+            *line += u32::from(byte == b'\n');
+        }
+    }
+
     pub(super) fn next(&mut self) -> Result<Token<'a>, Diagnostic> {
         loop {
+            self.skip_blanks();
             let (lexeme, mut bytes) = scan(self.text, &mut self.rest.bytes)?;
             let class = match lexeme {
                 Lexeme::Word => Class::Word,
@@ -211,11 +221,7 @@ impl<'a> Lexer<'a> {
                     bytes.start += 1;
                     Class::Escaped
                 }
-                Lexeme::LineEnd => {
-                    self.rest.line += 1;
-                    continue;
-                }
-                Lexeme::Comment | Lexeme::Attribute => {
+                Lexeme::LineEnd | Lexeme::Comment | Lexeme::Attribute => {
                     self.rest.line += line_ends(&self.text[bytes]);
                     continue;
                 }
