@@ -85,6 +85,8 @@ impl Lines {
                 None
             });
         }
+        // Classes are trees, so they do not follow a loop round.
+        netlist.feedback().iter().for_each(|&pin| only_branch[netlist.pin(pin).net] = None);
         Self { all, of_net, of_pin, only_branch }
     }
 }

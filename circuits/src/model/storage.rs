@@ -158,7 +158,7 @@ impl<'a> Unroller<'a> {
                 _ => self.control_level(edge, View::Edge(step))?,
             };
             let [was_low, is_high] = [!before, after].map(|level| self.rails.is_high(level));
-            is_clean = self.rails.all([was_low, is_high, is_clean]);
+            is_clean = self.rails.all([was_low, is_high, motion.rises, is_clean]);
         }
         let is_stray = self.rails.both(motion.rises, !is_clean);
 
@@ -203,9 +203,10 @@ impl<'a> Unroller<'a> {
         }
 
         let may_be_open = self.rails.may_be_high(is_open);
+        let needs_no_enable = Lit::TRUE ^ !(storage.is_latch() && storage.resets().count() == 2);
         let are_active = resets.map(|own| self.rails.is_high(own));
         for (trouble, sign) in [
-            (Trouble::Dead, self.rails.any([is_clean, is_stray, may_be_open])),
+            (Trouble::Dead, self.rails.any([is_clean, is_stray, may_be_open, needs_no_enable])),
             (Trouble::Glitch, self.rails.both(is_stray, !level.known)),
             (Trouble::AlwaysReset, !self.rails.any(are_active)),
             (Trouble::UnsureReset, self.rails.both(is_unsure, !level.known)),
@@ -223,8 +224,8 @@ impl<'a> Unroller<'a> {
         let resets = self.reset_levels(storage, step.whole())?;
         let motions = self.reset_motions(storage, step)?;
 
-        // Each value that it may be driven to, and when.
-        let mut pulls = vec![(capture.is_stray, Level::X), (capture.is_clean, capture.data)];
+        // Each value that it may be driven to at any time, and when. A clean capture comes only once.
+        let mut pulls = vec![(capture.is_stray, Level::X)];
         for (own, value) in [false, true].into_iter().enumerate() {
             let begins = match step {
                 Step::Release => self.rails.may_be_high(resets[own]),
@@ -250,12 +251,19 @@ impl<'a> Unroller<'a> {
             let is_alone = self.rails.is_high(is_alone);
             self.rails.both(is_alone, !motions[own].rises)
         });
-        let up = self.rails.both(pulled.rises, !is_held_low);
-        let down = self.rails.both(pulled.falls, !is_held_high);
-        let Motion { rises: may_be_high, falls: may_be_low } = self.towards(old);
-        let from_low = self.rails.either(may_be_low, down);
-        let from_high = self.rails.either(may_be_high, up);
-        Ok(Motion { rises: self.rails.both(up, from_low), falls: self.rails.both(down, from_high) })
+        let taken = self.towards(capture.data);
+        let taken = self.rails.only_if(capture.is_clean, taken);
+        let old = self.towards(old);
+        let mut edge = |is_inverted: bool, is_held: Lit| {
+            let [old, taken, pulled] = [old, taken, pulled].map(|own| own.invert(is_inverted));
+            let may_be_low = self.rails.either(old.falls, pulled.falls);
+            let by_capture = self.rails.both(taken.rises, may_be_low);
+            let may_get_low = self.rails.either(may_be_low, taken.falls);
+            let by_pull = self.rails.both(pulled.rises, may_get_low);
+            let rises = self.rails.either(by_capture, by_pull);
+            self.rails.both(rises, !is_held)
+        };
+        Ok(Motion { rises: edge(false, is_held_low), falls: edge(true, is_held_high) })
     }
 
     /// The ways in which a net may be pulled by being given `level`.

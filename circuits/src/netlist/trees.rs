@@ -63,7 +63,7 @@ impl Netlist {
             let unclocked = origins.iter().filter(|&&(_, net)| !clocked.contains(net));
             let cone = self.cone(unclocked.clone().map(|&(_, net)| net));
             let inputs = self.inputs.iter().copied().filter(is_input);
-            let inputs = inputs.filter(|&net| cone.contains(net) && !held.contains(&net));
+            let inputs = inputs.filter(|&net| cone.contains(net));
             let before = clocks.len();
             clocks.extend(inputs.clone().filter(|&net| has_clock_name(self.name(net))));
             if clocks.len() > before {
@@ -80,7 +80,7 @@ impl Netlist {
             let ticking = self.spread(oscillators.chain(boxes).chain(clocks.clone()));
             let pins = origins.iter().map(|&(_, net)| net);
             let enables = self.cone(pins.filter(|&net| ticking.contains(net)));
-            let inputs = inputs.filter(|&net| !enables.contains(net));
+            let inputs = inputs.filter(|&net| !enables.contains(net) && !held.contains(&net));
             let guess = inputs.clone().find(|&net| !data.contains(net)).or_else(|| {
                 let derived = self.spread(mapping.storage.iter().map(|storage| storage.net));
                 let dead =

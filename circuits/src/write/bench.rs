@@ -58,6 +58,12 @@ impl Netlist {
                 writeln!(writer.out)?;
             }
         }
+        // A hidden flop is the first half of a flop with two clocks, and passes its data on to the second.
+        let flops = self
+            .storage()
+            .iter()
+            .filter(|own| !own.is_latch() && self.driver(own.net) == Driver::Hidden);
+        let masters: FxHashMap<_, _> = flops.map(|own| (own.net, self.pin(own.data).net)).collect();
         let feedback: FxHashSet<_> = self.feedback().iter().copied().collect();
         let open = if feedback.is_empty() { String::new() } else { writer.fresh("open") };
         if !feedback.is_empty() {
@@ -69,6 +75,9 @@ impl Netlist {
             let operands: Vec<&str> = self.pins_of(net).zip(self.operands(net)).map(name).collect();
             match self.driver(net) {
                 Driver::Input | Driver::Flop => {}
+                Driver::Hidden if masters.contains_key(&net) => {
+                    writer.gate(&names[net], "BUFF", &[&names[masters[&net]]])?
+                }
                 Driver::None | Driver::Unknown | Driver::Hidden => {
                     writer.constant(&names[net], false)?
                 }
