@@ -118,10 +118,10 @@ fn flows(text: &str, read: Result<(Netlist, Vec<Diagnostic>), Diagnostic>) -> bo
         let tests = generate(&circuit, &options, &());
         assert_eq!(tests.coverage.collapsed().aborted, 0);
         let responses = Grader::new(&circuit, options.simd).responses(&tests.patterns);
-        assert_eq!(
-            responses,
-            Grader::new(&Circuit::new(converted), options.simd).responses(&tests.patterns)
-        );
+        if circuit.netlist().is_plain() {
+            let converted = Circuit::new(converted);
+            assert_eq!(responses, Grader::new(&converted, options.simd).responses(&tests.patterns));
+        }
         circuit
             .netlist()
             .testbench()

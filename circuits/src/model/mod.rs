@@ -12,6 +12,7 @@ mod plain;
 mod probe;
 mod query;
 mod rails;
+mod roots;
 mod storage;
 mod unroll;
 mod view;

@@ -7,7 +7,7 @@ use super::query::{Asked, Subject};
 use super::rails::{Effect, Level, Motion, balanced};
 use super::unroll::Unroller;
 use super::view::{Root, Step, View};
-use crate::netlist::{Control, Driver, GateKind, Line, NetId, PinId, Table, TableId};
+use crate::netlist::{Control, Driver, GateKind, Line, NetId, PinId, TableId};
 use crate::protocol::Cause;
 
 impl Unroller<'_> {
@@ -157,7 +157,7 @@ impl Unroller<'_> {
         let levels = self.each(pins, |this, pin| this.pin_level(pin, view))?;
         let rails = &mut self.rails;
         let motion = match kind {
-            Table(table) => Some(self.table_motion(table, &levels, &motions)),
+            Table(table) => Some(self.table_motion(net, table, &levels, &motions)),
             Xor | Xnor => {
                 let sum = balanced(levels.into_iter().zip(motions).collect(), |x, y| {
                     let mut motion = Motion::NONE;
@@ -177,21 +177,22 @@ impl Unroller<'_> {
         Ok(motion.unwrap_or(Motion::NONE).invert(matches!(kind, Nand | Not | Nor | Xnor)))
     }
 
-    fn table_motion(&mut self, id: TableId, levels: &[Level], motions: &[Motion]) -> Motion {
-        let table = self.netlist.table(id);
-        let slopes = self.slopes.entry(id).or_insert_with(|| {
-            let slope = |input: usize, falls: bool| {
-                Table::from_fn(table.inputs(), |row| {
-                    table.get(row & !(1 << input)) == falls && table.get(row | 1 << input) != falls
-                })
-            };
-            (0..table.inputs()).map(|input| [slope(input, false), slope(input, true)]).collect()
-        });
+    /// Only in a clock's tree is it worth the logic to ask whether the other pins let an edge pass.
+    fn table_motion(
+        &mut self,
+        net: NetId,
+        id: TableId,
+        levels: &[Level],
+        motions: &[Motion],
+    ) -> Motion {
+        let slopes = self.slopes.of(self.netlist, id);
         let mut motion = Motion::NONE;
-        for (&own, slopes) in motions.iter().zip(&*slopes).filter(|(own, _)| **own != Motion::NONE)
-        {
+        for (&own, slopes) in motions.iter().zip(slopes).filter(|(own, _)| **own != Motion::NONE) {
             for (slope, is_inverted) in slopes.iter().zip([false, true]) {
-                let is_on_slope = self.rails.table(slope, levels);
+                let is_on_slope = match self.roots.has_clock(net) {
+                    true => self.rails.table(slope, levels),
+                    false => Level::constant(slope.constant() != Some(false)),
+                };
                 let passes = self.rails.may_be_high(is_on_slope);
                 let caused = self.rails.only_if(passes, own.invert(is_inverted));
                 motion = self.rails.join(motion, caused);

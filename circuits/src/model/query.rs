@@ -13,10 +13,10 @@ use super::view::{Step, View};
 use crate::netlist::NetId;
 
 /// The equations that the rounds of one loop may work out. The search has to get through them all.
-const LOOP_WORK: usize = 400;
-/// A loop gets at least and at most this many rounds. With three, storage can gate its own clock, and
-/// two clocks can race with each other.
-const ROUNDS: [usize; 2] = [3, 6];
+const LOOP_WORK: usize = 600;
+/// A loop gets at least and at most this many rounds. With two, storage can gate its own clock;
+/// with three, two clocks can race with each other.
+const ROUNDS: [usize; 2] = [2, 6];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Subject {

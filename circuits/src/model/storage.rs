@@ -145,7 +145,9 @@ impl<'a> Unroller<'a> {
             Some(edge) => self.tree_motion(edge, step, root)?,
             None => Motion { rises: Lit::TRUE ^ (step != Step::Lead), falls: Lit::FALSE },
         };
-        if motion.rises == Lit::FALSE || step == Step::Release {
+        let can_be_clean =
+            step != Step::Release && edge.is_none_or(|own| self.roots.can_raise(own, step));
+        if motion.rises == Lit::FALSE || !can_be_clean {
             return Ok(Capture { is_clean: Lit::FALSE, is_stray: motion.rises, data: Level::X });
         }
 

@@ -7,10 +7,11 @@ use sixfold_solver::Lit;
 
 use super::query::{Memo, Subject};
 use super::rails::{Level, Rails};
+use super::roots::{Roots, Slopes};
 use super::storage::Trouble;
-use super::view::{Roots, Step, View};
+use super::view::{Step, View};
 use crate::logic::NodeId;
-use crate::netlist::{Driver, Inout, Line, NetId, Netlist, PinId, Table, TableId};
+use crate::netlist::{Driver, Inout, Line, NetId, Netlist, PinId};
 use crate::protocol::{Cause, Protocol};
 
 /// The logic of a capture, before the faults are put in.
@@ -40,8 +41,7 @@ pub(super) struct Unroller<'a> {
     pub(super) storage_at: FxHashMap<NetId, usize>,
     /// The pins at which loops are cut, if they are.
     pub(super) cut_pins: FxHashSet<PinId>,
-    /// For each input of a table, where its rise raises the output, and where it lowers it.
-    pub(super) slopes: FxHashMap<TableId, Vec<[Table; 2]>>,
+    pub(super) slopes: Slopes,
     pub(super) signs: Signs,
     stimuli: FxHashMap<NetId, Level>,
     inputs: Vec<Option<NodeId>>,
@@ -56,15 +56,16 @@ impl<'a> Unroller<'a> {
         faulty: impl Iterator<Item = Line>,
     ) -> Self {
         let cut_pins = netlist.feedback().iter().filter(|_| !protocol.rigour.has(Cause::Loop));
+        let mut slopes = Slopes::new();
         let mut unroller = Self {
             netlist,
             protocol,
             rails: Rails::new(),
-            roots: Roots::new(netlist, &protocol.clocks),
+            roots: Roots::new(netlist, &protocol.clocks, &mut slopes),
             faulty: faulty.collect(),
             storage_at: netlist.storage().iter().map(|own| own.net).zip(0..).collect(),
             cut_pins: cut_pins.copied().collect(),
-            slopes: FxHashMap::default(),
+            slopes,
             signs: Signs::new(),
             stimuli: FxHashMap::default(),
             inputs: Vec::new(),

@@ -1,6 +1,6 @@
 //! The moments and stretches of a capture in which a net can be looked at.
 
-use crate::netlist::{Driver, NetId, Netlist, Storage};
+use crate::netlist::NetId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Step {
@@ -69,32 +69,4 @@ pub(super) enum View {
 impl View {
     /// The state as it is loaded, with the clocks idle.
     pub(super) const LOADED: Self = Self::Edge(Step::Release);
-}
-
-/// The root of each net that a clock reaches.
-pub(super) struct Roots(Vec<Option<NetId>>);
-
-impl Roots {
-    pub(super) fn new(netlist: &Netlist, clocks: &[(NetId, bool)]) -> Self {
-        let mut roots = vec![None; netlist.nets().len()];
-        clocks.iter().for_each(|&(clock, _)| roots[clock] = Some(clock));
-        for &net in netlist.order().iter().filter(|&&net| netlist.driver(net) != Driver::Input) {
-            let own = netlist.operands(net).filter_map(|operand| roots[operand]);
-            roots[net] = own.reduce(|first, next| if first == next { first } else { net });
-        }
-        Self(roots)
-    }
-
-    pub(super) fn has_clock(&self, net: NetId) -> bool {
-        self.0[net].is_some()
-    }
-
-    pub(super) fn of(&self, netlist: &Netlist, storage: &Storage) -> Root {
-        let Some(clock) = storage.clock() else { return Root::Implicit };
-        match self.0[clock.net] {
-            Some(net) if netlist.driver(net) == Driver::Input => Root::Clock(net),
-            Some(net) => Root::Meeting(net),
-            None => Root::Derived(netlist.origin(clock).net),
-        }
-    }
 }
