@@ -35,7 +35,8 @@ fn gated_clocks() {
 #[test]
 #[ignore = "needs Icarus and the osu035 library"]
 fn derived_clocks() {
-    check(DERIVED, &["c1/D /0", "c2/D /1", "r1/D /0", "r1/D /1"]);
+    let bench = check(DERIVED, &["c1/D /0", "c2/D /1", "r1/D /0", "r1/D /1"]);
+    assert!(!bench.sandbox.read("tb.v").contains("twin"));
 }
 
 #[test]

@@ -10,7 +10,8 @@
 
 use std::io::{self, Write};
 
-use super::plan::{Plan, Value, Way};
+use super::element::{Value, Way};
+use super::plan::Plan;
 use super::recipe::{Level, copied_state};
 use super::text::force;
 use super::twin;

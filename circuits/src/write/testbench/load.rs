@@ -6,7 +6,8 @@
 
 use std::io::{self, Write};
 
-use super::plan::{Control, Duty, Plan, Value, Way};
+use super::element::{Value, Way};
+use super::plan::{Control, Duty, Plan};
 use super::text::{bit, force, value};
 use super::{twin, variables};
 use crate::netlist::fixture::Place;
@@ -83,6 +84,9 @@ fn write_rounds(plan: &Plan<'_>, has_variables: bool, out: &mut dyn Write) -> io
 
     for (turn, round) in plan.rounds.iter().enumerate() {
         writeln!(out, "      // Round {}: the data, and both edges of its clocks.", turn + 1)?;
+        for &at in &round.clocks {
+            writeln!(out, "      {}", force(&plan.controls[at].place, &format!("c{at}")))?;
+        }
         for (place, data) in &round.data {
             writeln!(out, "      {}", force_value(place, *data))?;
         }
@@ -98,12 +102,12 @@ fn write_rounds(plan: &Plan<'_>, has_variables: bool, out: &mut dyn Write) -> io
             }
         }
         writeln!(out, "      #SETTLE;")?;
+        for (place, _) in &round.data {
+            writeln!(out, "      release {place};")?;
+        }
     }
 
-    writeln!(out, "      // The data and the resets return, and then the clocks.")?;
-    for (place, _) in plan.rounds.iter().flat_map(|round| &round.data) {
-        writeln!(out, "      release {place};")?;
-    }
+    writeln!(out, "      // The resets return, and then the clocks.")?;
     for (at, _) in plan.controls.iter().enumerate().filter(|(_, own)| own.duty != Duty::Clock) {
         writeln!(out, "      c{at} = level{at};")?;
     }

@@ -5,6 +5,7 @@
 //! that it compares comes from the simulation.
 
 mod columns;
+mod element;
 mod hold;
 mod load;
 mod plan;

@@ -1,46 +1,19 @@
 //! Decides how each flop and latch is loaded.
 //!
 //! A simulator may make one net of a pin and its wire, so that a force on one pin reaches every pin of
-//! that net. During a load a net is therefore a clock, or an idle reset, or data. Clock nets whose cells
-//! want different values on one data net take turns, in *rounds*. A cell that fits nowhere gets a twin.
+//! that net. Clock nets whose cells want different values on one data net therefore take turns, in
+//! *rounds*. A clock net can be data too, as in a ripple counter, but only before its own round. Resets
+//! stay idle throughout. A cell that fits nowhere gets a twin.
 
-use std::collections::hash_map::Entry;
-use std::rc::Rc;
-use std::sync::Arc;
-
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::columns::{Columns, Pair};
-use super::recipe::{Drive, Level, Recipe, Role, copied_state};
-use crate::cells::Trigger;
-use crate::diagnostic::quote;
+use super::columns::Columns;
+use super::element::{Element, Value, Way, elements};
+use super::recipe::{Level, Role};
 use crate::netlist::NetId;
-use crate::netlist::fixture::{Body, Fixture, Holder, Place, Wire};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Way {
-    /// By force on its own pins.
-    Pins,
-    /// A second instance of its model takes its place, with pins that the testbench can switch.
-    Twin,
-    /// By an assignment to its variable.
-    Variable,
-}
-
-pub(super) struct Element<'a> {
-    pub(super) holder: &'a Holder,
-    /// For each state.
-    pub(super) columns: Vec<Option<Pair>>,
-    pub(super) recipe: Rc<Recipe<'a>>,
-    pub(super) way: Way,
-}
-
-/// What a load puts on a pin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Value {
-    Fixed(bool),
-    Column { column: usize, is_inverted: bool },
-}
+use crate::netlist::fixture::{Fixture, Place};
 
 /// What a load does with a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,47 +46,6 @@ pub(super) struct Plan<'a> {
     pub(super) rounds: Vec<Round>,
 }
 
-impl Element<'_> {
-    pub(super) fn value(&self, level: Level) -> Value {
-        match level {
-            Level::Fixed(value) => Value::Fixed(value),
-            Level::Wanted { state, is_inverted } => match self.columns[state] {
-                Some(columns) => Value::Column { column: columns.pattern, is_inverted },
-                None => Value::Fixed(false),
-            },
-        }
-    }
-
-    /// The drives in this role, but for those whose pins are tied to their levels.
-    fn drives(&self, role: Role) -> impl Iterator<Item = &Drive<'_>> {
-        let is_tied = |drive: &Drive<'_>| match self.holder.wire(drive.pin) {
-            Wire::Constant(value) => [drive.rest, drive.pulse] == [Level::Fixed(*value); 2],
-            _ => false,
-        };
-        self.recipe.drives.iter().filter(move |drive| drive.role == role && !is_tied(drive))
-    }
-
-    fn clock(&self) -> Option<NetId> {
-        self.holder.wire(self.drives(Role::Clock).next()?.pin).net()
-    }
-
-    /// The nets at its pins of this role, with their values.
-    fn demands(&self, role: Role) -> impl Iterator<Item = (NetId, Value)> {
-        self.drives(role)
-            .filter_map(|drive| Some((self.holder.wire(drive.pin).net()?, self.value(drive.rest))))
-    }
-
-    /// Whether its pins would do, if no other cell shared their nets.
-    fn is_plain(&self) -> bool {
-        let Holder { cell, .. } = self.holder;
-        let drives = [Role::Data, Role::Reset].into_iter().flat_map(|role| self.drives(role));
-        self.recipe.has_one_clock()
-            && self.clock().is_some()
-            && cell.outputs.iter().all(|output| copied_state(cell, &output.pin).is_some())
-            && { drives }.all(|drive| self.holder.place(drive.pin).is_some())
-    }
-}
-
 impl<'a> Plan<'a> {
     /// The error says which cell cannot be loaded or read.
     pub(super) fn new(fixture: &'a Fixture, columns: &Columns) -> Result<Self, String> {
@@ -121,21 +53,11 @@ impl<'a> Plan<'a> {
             Self { elements: elements(fixture, columns)?, controls: vec![], rounds: vec![] };
         let duties = plan.share_nets(fixture);
 
-        let mut domains: Vec<(NetId, Vec<usize>)> = Vec::new();
-        let mut by_clock = FxHashMap::default();
-        for (at, element) in plan.elements.iter().enumerate() {
-            if let Some(clock) = element.clock().filter(|_| element.way == Way::Pins) {
-                let domain = *by_clock.entry(clock).or_insert(domains.len());
-                if domain == domains.len() {
-                    domains.push((clock, Vec::new()));
-                }
-                domains[domain].1.push(at);
-            }
-        }
-
+        let mut pulsed = FxHashSet::default();
         let mut known = FxHashSet::default();
-        for (_, members) in domains {
-            plan.add_domain(members, &mut known);
+        for (clock, members) in plan.domains() {
+            pulsed.insert(clock);
+            plan.add_domain(clock, members, &pulsed, &mut known);
         }
         plan.add_clock_gates(fixture, &duties, &mut known);
         Ok(plan)
@@ -155,7 +77,7 @@ impl<'a> Plan<'a> {
                     let duty = match (role, value) {
                         (Role::Clock, _) => Duty::Clock,
                         (Role::Reset, Value::Fixed(idle)) => Duty::Idle(idle),
-                        _ => return !duties.contains_key(&net),
+                        _ => return duties.get(&net).is_none_or(|&own| own == Duty::Clock),
                     };
                     *duties.entry(net).or_insert(duty) == duty
                 });
@@ -167,14 +89,43 @@ impl<'a> Plan<'a> {
         duties
     }
 
-    /// Puts the cells of one clock net in the first round that has room for their data.
-    fn add_domain(&mut self, mut members: Vec<usize>, known: &mut FxHashSet<Place>) {
+    /// Each clock net with its cells. As far as loops allow, it follows those that have it as data.
+    fn domains(&self) -> Vec<(NetId, Vec<usize>)> {
+        let mut graph = DiGraph::<(NetId, Vec<usize>), ()>::new();
+        let mut nodes = FxHashMap::default();
+        for (at, element) in self.by(Way::Pins) {
+            if let Some(clock) = element.clock() {
+                let node = *nodes.entry(clock).or_insert_with(|| graph.add_node((clock, vec![])));
+                graph[node].1.push(at);
+            }
+        }
+        for (_, element) in self.by(Way::Pins) {
+            let Some(own) = element.clock().map(|clock| nodes[&clock]) else { continue };
+            for &later in element.demands(Role::Data).filter_map(|(net, _)| nodes.get(&net)) {
+                graph.add_edge(later, own, ());
+            }
+        }
+        let order = kosaraju_scc(&graph).into_iter().flatten();
+        order.map(|node| graph[node].clone()).collect()
+    }
+
+    /// Puts the cells of one clock net in the first round that has room for their data, after those
+    /// that have this net as data. No `pulsed` net can be data any more.
+    fn add_domain(
+        &mut self,
+        clock: NetId,
+        mut members: Vec<usize>,
+        pulsed: &FxHashSet<NetId>,
+        known: &mut FxHashSet<Place>,
+    ) {
         let mut demands = Demands::default();
         members.retain(|&at| {
             let element = &mut self.elements[at];
             let mut own = Demands::default();
             let fits = element.demands(Role::Data).all(|(net, value)| {
-                *own.entry(net).or_insert(value) == value && allows(&demands, net, value)
+                !pulsed.contains(&net)
+                    && *own.entry(net).or_insert(value) == value
+                    && allows(&demands, net, value)
             });
             if fits {
                 demands.extend(own);
@@ -186,7 +137,9 @@ impl<'a> Plan<'a> {
 
         let has_room =
             |round: &Round| demands.iter().all(|(&net, &own)| allows(&round.taken, net, own));
-        let turn = self.rounds.iter().position(has_room).unwrap_or(self.rounds.len());
+        let as_data = self.rounds.iter().rposition(|round| round.taken.contains_key(&clock));
+        let mut turns = as_data.map_or(0, |last| last + 1)..self.rounds.len();
+        let turn = turns.find(|&turn| has_room(&self.rounds[turn])).unwrap_or(self.rounds.len());
         if turn == self.rounds.len() {
             self.rounds.push(Round::default());
         }
@@ -243,41 +196,4 @@ impl<'a> Plan<'a> {
 
 fn allows(demands: &Demands, net: NetId, value: Value) -> bool {
     demands.get(&net).is_none_or(|&own| own == value)
-}
-
-/// The instances that have columns, each with the way that suits it alone.
-fn elements<'a>(fixture: &'a Fixture, columns: &Columns) -> Result<Vec<Element<'a>>, String> {
-    let mut recipes = FxHashMap::default();
-    let mut elements = Vec::new();
-    for holder in &fixture.holders {
-        let columns = Vec::from_iter(holder.states.iter().map(|&net| columns.of_state(net)));
-        if columns.iter().all(Option::is_none) {
-            continue;
-        }
-        let recipe = match recipes.entry(Arc::as_ptr(&holder.cell)) {
-            Entry::Occupied(entry) => Rc::clone(entry.get()),
-            Entry::Vacant(entry) => Rc::clone(entry.insert(Rc::new(recipe(holder)?))),
-        };
-
-        let mut element = Element { holder, columns, recipe, way: Way::Pins };
-        if matches!(holder.body, Body::Variable) {
-            element.way = Way::Variable;
-        } else if !element.is_plain() {
-            element.way = Way::Twin;
-        }
-        elements.push(element);
-    }
-    Ok(elements)
-}
-
-fn recipe(holder: &Holder) -> Result<Recipe<'_>, String> {
-    let (Body::Module(name) | Body::Primitive(name)) = &holder.body else {
-        return Ok(Recipe::default());
-    };
-    if holder.cell.states.iter().any(|state| matches!(state.trigger, Trigger::Implicit)) {
-        return Err(format!("the flop {} names no clock to pulse", quote(name)));
-    }
-    Recipe::of(&holder.cell).ok_or_else(|| {
-        format!("the state of {} cannot be set in one pulse and seen at its pins", quote(name))
-    })
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use super::plan::Value;
+use super::element::Value;
 use crate::netlist::fixture::{Holder, Place, Wire};
 
 /// Simulators limit the length of a token, so a longer word is written in parts.

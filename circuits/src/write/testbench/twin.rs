@@ -4,7 +4,8 @@
 
 use std::io::{self, Write};
 
-use super::plan::{Element, Plan, Way};
+use super::element::{Element, Way};
+use super::plan::Plan;
 use super::recipe::Role;
 use super::text::{bit, concatenation, value};
 use crate::cells::Direction;

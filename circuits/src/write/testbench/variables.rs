@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::columns::Pair;
-use super::plan::{Element, Plan, Way};
+use super::element::{Element, Way};
+use super::plan::Plan;
 use super::recipe::cubes;
 use super::text::{bit, value};
 use crate::cells::{GateKind, Table, Trigger};
