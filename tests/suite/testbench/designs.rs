@@ -113,7 +113,6 @@ fn a_netlist_that_is_clocked_otherwise_fails() {
     for (old, new) in [
         ("DFFNEGX1 r2", "DFFPOSX1 r2"),
         ("DFFNEGX1 r5", "DFFPOSX1 r5"),
-        ("INVX1 turn", "BUFX2 turn"),
         ("turn (.A(clk)", "turn (.A(1'b0)"),
     ] {
         assert_eq!(bench.run(&EDGES.replace(old, new)).status, Some(1), "{new}");

@@ -206,3 +206,34 @@ fn a_cut_output_is_a_clock_and_names_stay_text() {
     let said = bench.run(&netlist.replace(".D(code[1])", ".D(1'b0)")).stdout;
     assert!(said.contains("(z*x.d): expected 1, found 0"), "{said}");
 }
+
+#[test]
+#[ignore = "needs Icarus"]
+fn supplies_power_the_models_and_their_twins() {
+    // The wells have each other's types, as sky130's do.
+    let library = r#"library (powered) { cell (FF) {
+        pg_pin (VNB) { pg_type : nwell; } pg_pin (VPB) { pg_type : pwell; }
+        pg_pin (VPWR) { pg_type : primary_power; } pg_pin (VGND) { pg_type : primary_ground; }
+        ff (IQ, IQN) { clocked_on : "CK"; next_state : "D"; }
+        pin (CK, D) { direction : input; } pin (Q) { direction : output; function : "IQ"; } } }"#;
+    let model = "module FF (input VNB, VPB, VPWR, VGND, CK, D, output Q);
+          reg s;
+          always @(posedge CK) s <= D;
+          assign Q = {VPWR, VPB, VGND, VNB} === 4'b1100 ? s : 1'bx;
+        endmodule";
+    let pins = ".VNB(VGND), .VPB(VPWR), .VPWR(VPWR), .VGND(VGND), .CK(clk)";
+    for (ports, wires) in
+        [("input VPWR, VGND,", ""), ("inout VPWR, VGND,", ""), ("", "wire VPWR, VGND;")]
+    {
+        let netlist = format!(
+            "module t ({ports} input clk, a, output y, z); {wires}
+              FF r0 ({pins}, .D(a), .Q(y)); FF r1 ({pins}, .D(VPWR), .Q(z));
+            endmodule"
+        );
+        let sandbox = Sandbox::new();
+        sandbox.write("ff.lib", library).write("ff.v", model);
+        let bench = Bench::new(sandbox, &netlist, "--lib ff.lib", "ff.v");
+        bench.assert_passes();
+        bench.assert_catches("r1/D /0");
+    }
+}

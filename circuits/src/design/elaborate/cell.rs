@@ -137,7 +137,8 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                             |(_, own)| if let Direction::Power(own) = own { *own } else { None },
                         );
                     let net = self.terminal(leaf, name, &connection.bits)?;
-                    self.supplies.entry(net).or_insert(stated.or(level).unwrap_or(false));
+                    // The name goes first, since sky130's library has the types of its wells swapped.
+                    self.supplies.entry(net).or_insert(level.or(stated).unwrap_or(false));
                 }
                 (Some((pin, _)), ..) => {
                     pins.push((pin, self.terminal(leaf, pin, &connection.bits)?))
