@@ -11,7 +11,9 @@ use sixfold_circuits::{Effort, Fill, Options};
 use super::cell_sets::OWN;
 use super::design::{Column, Design, Direction};
 use super::feature::Feature;
-use super::{generate, verilog};
+use super::form::Form;
+use super::generate;
+use super::models::Spelling;
 use crate::random::seeded;
 
 /// Columns go by their names here, so that a case survives the loss of others.
@@ -20,6 +22,7 @@ pub struct Case {
     pub seed: u64,
     pub design: Design,
     pub features: BTreeSet<Feature>,
+    pub form: Form,
     pub clocks: Vec<(String, bool)>,
     pub holds: Vec<(String, bool)>,
     pub masks: Vec<String>,
@@ -73,11 +76,22 @@ impl Case {
             options.backtrack_limit = random.random_range(0..3);
         }
         let patience = random.random_bool(0.15).then(|| 1 << random.random_range(0..9));
-        Self { seed, design, features, clocks, holds, masks, options, patience }
+
+        // A module has no supply pins.
+        let has_supplies =
+            design.ports.iter().any(|own| matches!(own.direction, Direction::Supply(_)));
+        let spelling = *[Spelling::Operators, Spelling::Primitives].choose(random).unwrap();
+        let form = match random.random_range(0..10) {
+            0 if !has_supplies => Form::Modules(spelling),
+            1 | 2 => Form::Models(spelling),
+            3 | 4 => Form::Hierarchy,
+            _ => Form::Flat,
+        };
+        Self { seed, design, features, form, clocks, holds, masks, options, patience }
     }
 
     pub fn netlist(&self) -> String {
-        verilog::netlist(&self.design)
+        self.form.netlist(&self.design)
     }
 
     /// Some of the case's names with values, as places in the pattern.
@@ -111,7 +125,7 @@ impl fmt::Display for Case {
         };
         write!(f, "{}", self.netlist())?;
         writeln!(f, "clocks {clocks:?}, holds {holds:?}, masks {masks:?}, patience {patience:?}")?;
-        writeln!(f, "{options:?}")?;
+        writeln!(f, "{:?}, {options:?}", self.form)?;
         write!(
             f,
             "columns: {} -> {}",

@@ -1,17 +1,15 @@
-//! Prints a cell set as a Liberty library.
+//! Prints cells, each with supply pins, as a Liberty library.
 
 use super::cell::{Cell, Role, State, Storage};
-use super::cell_sets::CellSet;
 
 const SUPPLY_PINS: &str =
     "pg_pin (VDD) { pg_type : primary_power; } pg_pin (VSS) { pg_type : primary_ground; }";
 
-pub fn library(set: &CellSet) -> String {
+pub fn library<'a>(cells: impl Iterator<Item = &'a Cell>) -> String {
     let mut text = "library (own) {\n".to_owned();
-    for cell in &set.cells {
-        let supplies = if set.has_supply_pins { SUPPLY_PINS } else { "" };
+    for cell in cells {
         let body = cell.liberty.map_or_else(|| body(cell), str::to_owned);
-        text += &format!("  cell ({}) {{\n    {supplies}\n    {body}\n  }}\n", cell.name);
+        text += &format!("  cell ({}) {{\n    {SUPPLY_PINS}\n    {body}\n  }}\n", cell.name);
     }
     text + "}\n"
 }

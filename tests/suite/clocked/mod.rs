@@ -9,9 +9,11 @@ pub mod cell_sets;
 mod chip;
 pub mod design;
 pub mod feature;
+mod form;
 mod formula;
 pub mod generate;
 mod liberty;
+mod models;
 mod product;
 mod rules;
 mod shrink;
@@ -53,6 +55,8 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
         match attempt(&case, DRAWS) {
             Ok(counts) => {
                 add(&mut totals, &counts);
+                *totals.entry(case.form.name()).or_default() +=
+                    counts.get("detected").unwrap_or(&0);
                 for &feature in &case.features {
                     add(by_feature.entry(feature).or_default(), &counts);
                 }
@@ -73,6 +77,10 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     for what in ["redundant", "blocked", "aborted", "detected again", "given fights"] {
         assert!(totals[what] >= 100, "too few {what}");
     }
+    for form in ["flat", "hierarchy", "models", "modules"] {
+        assert!(totals[form] >= 100, "too few detections in {form}");
+    }
+    assert!(100 * totals["complete designs"] >= 80 * totals["designs"]);
     assert!(100 * totals["known values"] >= 80 * totals["values"]);
     for feature in Feature::ALL {
         let counts = &by_feature[&feature];

@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use sixfold_circuits::{Circuit, Constraints, Monitor, Netlist, Patterns, ReadOptions};
+use sixfold_circuits::{Circuit, Constraints, Monitor, Netlist, Patterns, ReadOptions, Sources};
 
 use super::case::Case;
-use super::cell_sets::{NAMED_BLACK_BOX, OWN};
+use super::cell_sets::NAMED_BLACK_BOX;
 use super::design::Row;
-use super::liberty;
+use super::form::Form;
 
 pub struct Product {
     pub circuit: Circuit,
@@ -17,7 +17,17 @@ pub struct Product {
 impl Product {
     pub fn new(case: &Case) -> Result<Self, String> {
         let mut options = ReadOptions::default();
-        options.library.add_liberty(&liberty::library(&OWN)).map_err(|error| error.to_string())?;
+        let liberty = case.form.liberty(&case.design);
+        options.library.add_liberty(&liberty).map_err(|error| error.to_string())?;
+        if let Form::Models(_) = case.form {
+            let mut sources = Sources::default();
+            sources
+                .add("cells.v", case.form.models(&case.design), &mut |_, _| {
+                    Err("no includes".into())
+                })
+                .and_then(|()| options.library.add_verilog(&sources))
+                .map_err(|error| error.to_string())?;
+        }
         if case.design.instances.iter().any(|instance| instance.cell.name == NAMED_BLACK_BOX) {
             options.black_boxes.push(NAMED_BLACK_BOX.to_owned());
         }

@@ -4,6 +4,7 @@ use sixfold_circuits::Options;
 
 use super::case::Case;
 use super::design::{Design, Direction, Net, Wire};
+use super::form::Form;
 
 /// A case from which nothing more can be taken while `fails` holds.
 pub fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
@@ -16,7 +17,8 @@ pub fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
 fn simpler_cases(case: &Case) -> Vec<Case> {
     let designs = simpler_designs(&case.design).into_iter().filter(is_sound);
     let mut cases: Vec<Case> = designs.map(|design| Case { design, ..case.clone() }).collect();
-    let changes: [fn(&mut Case); 9] = [
+    let changes: [fn(&mut Case); 10] = [
+        |case| case.form = Form::Flat,
         |case| case.clocks.clear(),
         |case| case.holds.clear(),
         |case| case.masks.clear(),

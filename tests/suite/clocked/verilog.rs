@@ -4,17 +4,17 @@ use super::design::{Design, Direction, Instance, Net, Wire};
 
 pub fn netlist(design: &Design) -> String {
     let instances = design.instances.iter().map(|own| instance(design, own));
-    module(design, instances.collect())
+    module("top", design, instances.collect())
 }
 
-/// The top module, with `items` for its instances.
-pub fn module(design: &Design, items: Vec<String>) -> String {
+/// The design as a module, with `items` for its instances.
+pub fn module(name: &str, design: &Design, items: Vec<String>) -> String {
     let ports: Vec<String> = design
         .ports
         .iter()
         .map(|port| format!("{} {}", keyword(port.direction), port.name))
         .collect();
-    let mut lines = vec![format!("module top ({});", ports.join(", "))];
+    let mut lines = vec![format!("module {name} ({});", ports.join(", "))];
 
     let pins = design.instances.iter().flat_map(|own| own.inputs.iter().chain(&own.outputs));
     let used: Vec<Net> = pins.copied().chain(design.ports.iter().map(|port| port.net)).collect();

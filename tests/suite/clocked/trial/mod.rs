@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use sixfold_circuits::{Coverage, Fill, Grader, Verdict, classify, generate};
+use sixfold_circuits::{Coverage, FaultId, Fill, Grader, Verdict, classify, generate};
 
 use super::case::Case;
 use super::chip::Chip;
@@ -44,6 +44,7 @@ fn text(row: &[Option<bool>]) -> String {
 
 /// A fault of the product's list.
 struct Listed {
+    id: FaultId,
     name: String,
     fault: Fault,
     /// A test under the rules, if it has one.
@@ -65,7 +66,6 @@ struct Trial<'a> {
     rules: &'a Rules<'a>,
     free_view: FreeView,
     all_patterns: Vec<Batch>,
-    /// In the product's order.
     faults: Vec<Listed>,
     /// How often each capture is simulated.
     draws: usize,
@@ -94,6 +94,8 @@ pub fn run(case: &Case, draws: usize) -> Result<Counts, Failure> {
         counts: RefCell::default(),
     };
 
+    trial.count("designs", 1);
+    trial.count("complete designs", usize::from(trial.is_complete()));
     trial.check_generated()?;
     trial.check_given()?;
     Ok(trial.counts.into_inner())
@@ -113,8 +115,7 @@ impl Trial<'_> {
     /// Each fault with its verdict.
     fn verdicts(&self, coverage: &Coverage) -> Vec<(&Listed, Verdict)> {
         let faults = self.product.circuit.faults();
-        let verdicts = faults.all().map(|fault| coverage.verdict(faults.class_of(fault)));
-        self.faults.iter().zip(verdicts).collect()
+        self.faults.iter().map(|own| (own, coverage.verdict(faults.class_of(own.id)))).collect()
     }
 
     fn check_generated(&self) -> Checked {
@@ -187,8 +188,14 @@ impl Trial<'_> {
         self.tester.drives.iter().map(value).collect()
     }
 
+    /// Whether the product must know all that the rules do.
+    fn is_complete(&self) -> bool {
+        self.case.form.keeps_cells() && !self.product.warns_of("too large")
+    }
+
     /// Whether a fight cannot be avoided, and the product says so.
     fn may_fight(&self) -> bool {
-        self.product.warns_of("fight") && self.all_patterns.iter().all(|batch| batch.peaceful == 0)
+        let is_certain = self.all_patterns.iter().all(|batch| batch.peaceful == 0);
+        self.product.warns_of("fight") && (is_certain || !self.is_complete())
     }
 }

@@ -43,7 +43,7 @@ impl Trial<'_> {
             {
                 check(is_seen || expected.is_none(), "a masked value is X", detail)?;
                 check(
-                    ruled.is_none() || expected == ruled,
+                    ruled.is_none() || expected == ruled || !self.is_complete(),
                     "what the rules know is expected",
                     detail,
                 )?;

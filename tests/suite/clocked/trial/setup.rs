@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use super::{Failure, Listed, check};
 use crate::clocked::case::Case;
 use crate::clocked::design::{Column, Direction, Fault, Site};
+use crate::clocked::form::INNER_PATH;
 use crate::clocked::product::Product;
 use crate::clocked::rules::clocks::Clocks;
 use crate::clocked::rules::network::Network;
@@ -45,11 +46,16 @@ pub(super) fn faults(
     for id in circuit.faults().all() {
         let name = circuit.fault_name(id).to_string();
         let line = circuit.site_name(id).to_string();
-        let Some(&(_, site)) = sites.iter().find(|(own, _)| *own == line) else {
-            return Err(Failure { claim: "a fault is on a pin or a port", detail: name });
+        let line = line.strip_prefix(INNER_PATH).unwrap_or(&line);
+        let Some(&(_, site)) = sites.iter().find(|(own, _)| own == line) else {
+            check(!case.form.keeps_cells(), "a fault is on a pin or a port", || name)?;
+            continue;
         };
         let fault = Fault { site, value: id.stuck_at() };
-        faults.push(Listed { name, fault, test: OnceCell::new() });
+        faults.push(Listed { id, name, fault, test: OnceCell::new() });
+    }
+    if !case.form.keeps_cells() {
+        return Ok(faults);
     }
 
     let outputs =

@@ -43,9 +43,9 @@ impl Trial<'_> {
         let is_new = |&place: &usize| !patterns[..place].contains(&patterns[place]);
         let faults = self.product.circuit.faults();
         let mut lacking = Vec::new();
-        for class in faults.classes() {
-            if let Verdict::Detected(_) = graded.coverage.verdict(class) {
-                let listed = &self.faults[faults.representative(class).index()];
+        for (listed, verdict) in self.verdicts(&graded.coverage) {
+            let is_representative = faults.representative(faults.class_of(listed.id)) == listed.id;
+            if is_representative && matches!(verdict, Verdict::Detected(_)) {
                 let places = (0..patterns.len()).filter(is_new);
                 if places
                     .filter(|&place| self.shows(graded, place, listed))
@@ -69,19 +69,23 @@ impl Trial<'_> {
                 continue;
             }
             let test = listed.test.get_or_init(|| self.find_test(listed));
-            check(test.is_none(), "an untestable fault has no test", || {
-                format!(
-                    "{} is {verdict:?}, but {} is one",
-                    listed.name,
-                    text(test.as_ref().unwrap())
-                )
-            })?;
+            check(
+                test.is_none() || verdict == Verdict::Blocked && !self.is_complete(),
+                "an untestable fault has no test",
+                || {
+                    format!(
+                        "{} is {verdict:?}, but {} is one",
+                        listed.name,
+                        text(test.as_ref().unwrap())
+                    )
+                },
+            )?;
 
             let is_free = self.free_view.has_test(listed.fault);
             let name = || listed.name.clone();
             if verdict == Verdict::Redundant {
                 check(!is_free, "a redundant fault has no test in the free view", name)?;
-            } else if !self.free_view.has_loop() && !self.case.has_limit() {
+            } else if self.is_complete() && !self.free_view.has_loop() && !self.case.has_limit() {
                 check(is_free, "a blocked fault has a test in the free view", name)?;
             }
             self.count(verdict.name(), 1);
@@ -96,6 +100,10 @@ impl Trial<'_> {
 
     /// Grading credits each fault to its first test under the rules, or to an earlier pattern.
     pub(super) fn check_none_missed(&self, graded: &Graded) -> Checked {
+        if !self.is_complete() {
+            return Ok(());
+        }
+
         let batches = self.rules.batches(&graded.patterns);
         for (listed, verdict) in self.verdicts(&graded.coverage) {
             let Some(first) = self.rules.first_test(&batches, listed.fault) else { continue };
