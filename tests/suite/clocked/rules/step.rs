@@ -78,7 +78,7 @@ impl Views<'_> {
             rises: may_leave.zero & written.one,
             falls: may_leave.one & written.zero,
         };
-        Change { wave: wave.unless(state.is_x() | next.is_x(), Wave::WILD), next }
+        Change { wave: wave.unless(state.is_x(), Wave::WILD), next }
     }
 
     fn may_move(&self, node: usize, to: bool) -> Lanes {
