@@ -6,7 +6,7 @@ use std::num::NonZeroU16;
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
-use sixfold_circuits::{Effort, Fill, Options};
+use sixfold_circuits::{Effort, Fill, Options, Simd};
 
 use super::cell_sets::OWN;
 use super::design::{Column, Design, Direction};
@@ -29,6 +29,8 @@ pub struct Case {
     pub options: Options,
     /// How often the run may ask whether to stop before it must.
     pub patience: Option<usize>,
+    /// Whether the faults that given patterns miss are classified too.
+    pub classifies: bool,
 }
 
 impl Case {
@@ -60,6 +62,9 @@ impl Case {
 
         let mut options = Options::default();
         options.seed = seed;
+        if random.random_bool(0.8) {
+            options.simd = Simd::Baseline;
+        }
         // The best effort spends its whole budget, however small the design.
         options.effort = match random.random_range(0..25) {
             0 => Effort::Best,
@@ -76,6 +81,7 @@ impl Case {
             options.backtrack_limit = random.random_range(0..3);
         }
         let patience = random.random_bool(0.15).then(|| 1 << random.random_range(0..9));
+        let classifies = random.random_bool(0.2);
 
         // A module has no supply pins.
         let has_supplies =
@@ -87,7 +93,7 @@ impl Case {
             3 | 4 => Form::Hierarchy,
             _ => Form::Flat,
         };
-        Self { seed, design, features, form, clocks, holds, masks, options, patience }
+        Self { seed, design, features, form, clocks, holds, masks, options, patience, classifies }
     }
 
     pub fn netlist(&self) -> String {

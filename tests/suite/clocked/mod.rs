@@ -23,7 +23,9 @@ pub mod verilog;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread;
+
+use rayon::prelude::*;
 
 use case::Case;
 use cell_sets::{OSU035, OWN};
@@ -50,9 +52,12 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     let mut totals = Counts::new();
     let mut by_feature: BTreeMap<Feature, Counts> = BTreeMap::new();
     let mut failures: BTreeMap<&str, Vec<u64>> = BTreeMap::new();
-    for seed in seeds() {
-        let case = Case::new(seed);
-        match attempt(&case, DRAWS) {
+    let cases: Vec<Case> = seeds().map(Case::new).collect();
+    let outcomes: Vec<_> =
+        cases.par_iter().with_max_len(1).map(|case| attempt(case, DRAWS)).collect();
+    for (case, outcome) in cases.into_iter().zip(outcomes) {
+        let seed = case.seed;
+        match outcome {
             Ok(counts) => {
                 add(&mut totals, &counts);
                 *totals.entry(case.form.name()).or_default() +=
@@ -72,6 +77,9 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
         }
     }
     println!("{totals:?}");
+    for (feature, counts) in &by_feature {
+        println!("{feature:?}: {counts:?}");
+    }
     assert!(failures.is_empty(), "these claims fail, with these seeds: {failures:?}");
 
     for what in ["redundant", "blocked", "aborted", "detected again", "given fights"] {
@@ -84,7 +92,6 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     assert!(100 * totals["known values"] >= 80 * totals["values"]);
     for feature in Feature::ALL {
         let counts = &by_feature[&feature];
-        println!("{feature:?}: {counts:?}");
         assert!(counts["detected"] >= 1000, "{feature:?}");
         assert!(100 * counts["known values"] >= 60 * counts["values"], "{feature:?}");
     }
@@ -105,9 +112,11 @@ fn add(totals: &mut Counts, counts: &Counts) {
 /// On one thread, so that a run stops at the same moment each time.
 fn attempt(case: &Case, draws: usize) -> Result<Counts, Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    catch_unwind(AssertUnwindSafe(|| pool.install(|| trial::run(case, draws)))).unwrap_or_else(
-        |_| Err(Failure { claim: "nothing panics", detail: "see above".to_owned() }),
-    )
+    let outcome =
+        thread::scope(|scope| scope.spawn(|| pool.install(|| trial::run(case, draws))).join());
+    outcome.unwrap_or_else(|_| {
+        Err(Failure { claim: "nothing panics", detail: "see above".to_owned() })
+    })
 }
 
 fn show(case: Case, failure: Failure) {

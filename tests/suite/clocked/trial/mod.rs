@@ -173,7 +173,9 @@ impl Trial<'_> {
         self.check_detected(&graded)?;
         self.check_none_missed(&graded)?;
 
-        classify(circuit, &mut graded.coverage, &self.case.options, &());
+        if self.case.classifies {
+            classify(circuit, &mut graded.coverage, &self.case.options, &());
+        }
         self.check_untestable(&graded.coverage)
     }
 
