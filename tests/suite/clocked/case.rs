@@ -117,10 +117,6 @@ impl Case {
     fn place(&self, columns: &[Column], name: &str) -> Option<usize> {
         columns.iter().position(|&column| self.design.column_name(column) == name)
     }
-
-    pub fn has_limit(&self) -> bool {
-        self.patience.is_some() || self.options.backtrack_limit < Options::default().backtrack_limit
-    }
 }
 
 impl fmt::Display for Case {

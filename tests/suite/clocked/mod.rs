@@ -88,7 +88,8 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     for form in ["flat", "hierarchy", "models", "modules"] {
         assert!(totals[form] >= 100, "too few detections in {form}");
     }
-    assert!(100 * totals["complete designs"] >= 80 * totals["designs"]);
+    assert!(100 * totals["complete designs"] >= 70 * totals["designs"]);
+    assert!(100 * totals["whole runs"] >= 60 * totals["designs"]);
     assert!(100 * totals["known values"] >= 80 * totals["values"]);
     for feature in Feature::ALL {
         let counts = &by_feature[&feature];

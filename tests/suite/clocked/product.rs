@@ -50,6 +50,11 @@ impl Product {
         self.circuit.clocks().to_vec()
     }
 
+    /// Whether it gave up following a loop.
+    pub fn has_tangle(&self) -> bool {
+        self.warns_of("too large")
+    }
+
     pub fn warns_of(&self, words: &str) -> bool {
         self.warnings.iter().any(|warning| warning.contains(words))
     }
@@ -67,20 +72,24 @@ pub fn patterns(width: usize, rows: &[Row]) -> Patterns {
     patterns
 }
 
-/// Stops a run that has asked too often.
+/// Stops a run that has asked too often whether it should.
 pub struct Impatient {
-    patience: Option<usize>,
+    patience: usize,
     questions: AtomicUsize,
 }
 
 impl Impatient {
-    pub fn new(patience: Option<usize>) -> Self {
+    pub fn new(patience: usize) -> Self {
         Self { patience, questions: AtomicUsize::new(0) }
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.questions.load(Ordering::Relaxed) > self.patience
     }
 }
 
 impl Monitor for Impatient {
     fn should_stop(&self) -> bool {
-        self.patience.is_some_and(|most| self.questions.fetch_add(1, Ordering::Relaxed) >= most)
+        self.questions.fetch_add(1, Ordering::Relaxed) >= self.patience
     }
 }

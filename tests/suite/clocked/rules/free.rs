@@ -53,6 +53,7 @@ impl FreeView {
         let mut free = network.cone(&seen, None);
         free.retain(|&node| network.source(node).is_some());
 
+        let is_clocked = vec![false; network.nodes.len()];
         (0..1usize << free.len()).step_by(WIDTH).any(|first| {
             let ones = |bit: usize| -> Lanes {
                 (0..WIDTH).map(|lane| (((first + lane) >> bit & 1) as Lanes) << lane).sum()
@@ -61,8 +62,8 @@ impl FreeView {
                 let bit = free.iter().position(|&own| own == node);
                 Wave::still(bit.map_or(Value::X, |bit| Value::from_ones(ones(bit))))
             };
-            let good = network.evaluate(None, source);
-            let bad = network.evaluate(Some((site, fault.value)), source);
+            let good = network.evaluate(None, &is_clocked, source);
+            let bad = network.evaluate(Some((site, fault.value)), &is_clocked, source);
             stuck_on.is_some_and(|off| good[off.0].value.is(true) != 0)
                 || seen.iter().any(|end| good[end.0].value.differs(bad[end.0].value) != 0)
         })

@@ -133,7 +133,8 @@ impl Run<'_> {
     }
 
     fn view(&self, clocks: Clocks, state: impl Fn(usize) -> Wave) -> Vec<Wave> {
-        self.rules.network.evaluate(self.stuck, |_, source| match source {
+        let Rules { network, roots, .. } = self.rules;
+        network.evaluate(self.stuck, &roots.is_clocked, |_, source| match source {
             Source::Port(port) => match (self.find(Column::Port(port)), clocks) {
                 (Some((Drive::Clock { idle }, _)), Clocks::Idle) => Wave::still(Value::known(idle)),
                 (Some((Drive::Clock { idle }, _)), Clocks::Leaving) => Wave::edge(!idle),

@@ -216,7 +216,13 @@ impl Network {
     }
 
     /// The wave of each node. A loop starts as X that moves, and keeps what the rest leaves of that.
-    pub fn evaluate(&self, stuck: Stuck, source: impl Fn(NodeId, Source) -> Wave) -> Vec<Wave> {
+    /// `is_clocked` has the nodes that a clock reaches.
+    pub fn evaluate(
+        &self,
+        stuck: Stuck,
+        is_clocked: &[bool],
+        source: impl Fn(NodeId, Source) -> Wave,
+    ) -> Vec<Wave> {
         let mut waves = vec![Wave::WILD; self.nodes.len()];
         let mut inputs = Vec::new();
         loop {
@@ -234,7 +240,7 @@ impl Network {
                         for operand in operands {
                             inputs.push(waves[operand.0]);
                         }
-                        Wave::of_gate(table, &inputs)
+                        Wave::of_gate(table, &inputs, operands.len() <= 2 || is_clocked[node.0])
                     }
                     (Function::Bus, _) => bus(operands, &waves, stuck),
                 };

@@ -13,6 +13,8 @@ pub struct Roots {
     pub all: Vec<Root>,
     /// By element: a place in `all`.
     pub of_element: Vec<usize>,
+    /// By node: whether a clock reaches it.
+    pub is_clocked: Vec<bool>,
 }
 
 impl Roots {
@@ -32,7 +34,7 @@ impl Roots {
             }
             of_element.push(place);
         }
-        Self { all, of_element }
+        Self { all, of_element, is_clocked: reached.iter().map(Option::is_some).collect() }
     }
 }
 

@@ -106,7 +106,8 @@ impl Wave {
     }
 
     /// The output of a gate with this truth table. It tries every row that the inputs may have.
-    pub fn of_gate(table: &[bool], inputs: &[Self]) -> Self {
+    /// Unless `is_exact`, directions go by the function alone: by every row.
+    pub fn of_gate(table: &[bool], inputs: &[Self], is_exact: bool) -> Self {
         let mut output = Self::still(Value::NONE);
         for (row, &value) in table.iter().enumerate() {
             let mut possible: Lanes = !0;
@@ -118,14 +119,19 @@ impl Wave {
                     leaves |= if bit { input.falls } else { input.rises };
                 }
             }
+            if is_exact {
+                leaves &= possible;
+            }
             if value {
                 output.value.one |= possible;
-                output.falls |= possible & leaves;
+                output.falls |= leaves;
             } else {
                 output.value.zero |= possible;
-                output.rises |= possible & leaves;
+                output.rises |= leaves;
             }
         }
+        output.rises &= output.value.is_x();
+        output.falls &= output.value.is_x();
         output
     }
 }

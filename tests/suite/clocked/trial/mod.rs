@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use sixfold_circuits::{Coverage, FaultId, Fill, Grader, Verdict, classify, generate};
+use sixfold_circuits::{Coverage, FaultId, Fill, Grader, Options, Verdict, classify, generate};
 
 use super::case::Case;
 use super::chip::Chip;
@@ -22,6 +22,11 @@ use super::tester::{Drive, Tester};
 
 /// How many random patterns are graded.
 const GIVEN: usize = 24;
+
+/// A proof through a loop of storage may take minutes, so every run has a limit. Few reach the first.
+/// The second is for a design that has a loop too large for the product to follow.
+const PATIENCE: usize = 300;
+const PATIENCE_WITH_TANGLES: usize = 12;
 
 pub struct Failure {
     /// The promise that is broken.
@@ -118,9 +123,22 @@ impl Trial<'_> {
         self.faults.iter().map(|own| (own, coverage.verdict(faults.class_of(own.id)))).collect()
     }
 
+    fn monitor(&self, patience: Option<usize>) -> Impatient {
+        let most = if self.product.has_tangle() { PATIENCE_WITH_TANGLES } else { PATIENCE };
+        Impatient::new(patience.unwrap_or(most).min(most))
+    }
+
+    fn is_cut_short(&self, monitor: &Impatient) -> bool {
+        monitor.has_stopped()
+            || self.case.options.backtrack_limit < Options::default().backtrack_limit
+    }
+
     fn check_generated(&self) -> Checked {
         let case = self.case;
-        let tests = generate(&self.product.circuit, &case.options, &Impatient::new(case.patience));
+        let monitor = self.monitor(case.patience);
+        let tests = generate(&self.product.circuit, &case.options, &monitor);
+        let is_cut_short = self.is_cut_short(&monitor);
+        self.count("whole runs", usize::from(!is_cut_short));
         let graded = self.graded(product::rows(&tests.patterns), tests.coverage);
 
         for pattern in &graded.patterns {
@@ -137,7 +155,7 @@ impl Trial<'_> {
         }
         let tally = graded.coverage.collapsed();
         check(
-            tally.undetected == 0 && (tally.aborted == 0 || case.has_limit()),
+            tally.undetected == 0 && (tally.aborted == 0 || is_cut_short),
             "only a limit leaves a fault undecided",
             || format!("{tally:?}"),
         )?;
@@ -151,7 +169,7 @@ impl Trial<'_> {
         }
         self.check_detected(&graded)?;
         self.check_repeats(&graded, tests.short_of_detections)?;
-        self.check_untestable(&graded.coverage)
+        self.check_untestable(&graded.coverage, is_cut_short)
     }
 
     fn check_given(&self) -> Checked {
@@ -174,9 +192,11 @@ impl Trial<'_> {
         self.check_none_missed(&graded)?;
 
         if self.case.classifies {
-            classify(circuit, &mut graded.coverage, &self.case.options, &());
+            let monitor = self.monitor(None);
+            classify(circuit, &mut graded.coverage, &self.case.options, &monitor);
+            self.check_untestable(&graded.coverage, self.is_cut_short(&monitor))?;
         }
-        self.check_untestable(&graded.coverage)
+        Ok(())
     }
 
     /// It pays no heed to holds, supplies or clocks, whose columns have no effect.
@@ -192,7 +212,7 @@ impl Trial<'_> {
 
     /// Whether the product must know all that the rules do.
     fn is_complete(&self) -> bool {
-        self.case.form.keeps_cells() && !self.product.warns_of("too large")
+        self.case.form.keeps_cells() && !self.product.has_tangle()
     }
 
     /// Whether a fight cannot be avoided, and the product says so.

@@ -63,7 +63,7 @@ impl Trial<'_> {
         })
     }
 
-    pub(super) fn check_untestable(&self, coverage: &Coverage) -> Checked {
+    pub(super) fn check_untestable(&self, coverage: &Coverage, is_cut_short: bool) -> Checked {
         for (listed, verdict) in self.verdicts(coverage) {
             if !matches!(verdict, Verdict::Redundant | Verdict::Blocked) {
                 continue;
@@ -85,7 +85,7 @@ impl Trial<'_> {
             let name = || listed.name.clone();
             if verdict == Verdict::Redundant {
                 check(!is_free, "a redundant fault has no test in the free view", name)?;
-            } else if self.is_complete() && !self.free_view.has_loop() && !self.case.has_limit() {
+            } else if self.is_complete() && !self.free_view.has_loop() && !is_cut_short {
                 check(is_free, "a blocked fault has a test in the free view", name)?;
             }
             self.count(verdict.name(), 1);
