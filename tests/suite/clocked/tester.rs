@@ -57,4 +57,12 @@ impl Tester {
             clocks: clocks.iter().map(port).collect(),
         }
     }
+
+    /// Whether a pattern leaves no value open.
+    pub fn is_filled(&self, pattern: &[Option<bool>]) -> bool {
+        self.drives
+            .iter()
+            .zip(pattern)
+            .all(|(&(_, drive), value)| drive != Drive::Free || value.is_some())
+    }
 }

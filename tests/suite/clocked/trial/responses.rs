@@ -38,16 +38,17 @@ impl Trial<'_> {
             }
             fights.push(has_fight);
 
+            let is_filled = self.tester.is_filled(pattern);
             for ((&expected, &ruled), &(_, is_seen)) in
                 expected.iter().zip(&ruled).zip(&self.tester.probes)
             {
                 check(is_seen || expected.is_none(), "a masked value is X", detail)?;
                 check(
-                    ruled.is_none() || expected == ruled || !self.is_complete(),
+                    ruled.is_none() || expected == ruled || !(is_filled && self.is_complete()),
                     "what the rules know is expected",
                     detail,
                 )?;
-                if is_seen && pattern.iter().all(Option::is_some) {
+                if is_seen && is_filled {
                     self.count("values", 1);
                     self.count("known values", usize::from(expected.is_some()));
                     self.count("values known by the rules", usize::from(ruled.is_some()));

@@ -98,15 +98,19 @@ impl Trial<'_> {
         Some(self.all_patterns[place / WIDTH].patterns[place % WIDTH].clone())
     }
 
-    /// Grading credits each fault to its first test under the rules, or to an earlier pattern.
+    /// Grading credits each fault to its first test that has no X, or to an earlier pattern.
     pub(super) fn check_none_missed(&self, graded: &Graded) -> Checked {
         if !self.is_complete() {
             return Ok(());
         }
 
-        let batches = self.rules.batches(&graded.patterns);
+        let is_filled = |&place: &usize| self.tester.is_filled(&graded.patterns[place]);
+        let places: Vec<usize> = (0..graded.patterns.len()).filter(is_filled).collect();
+        let filled: Vec<Row> = places.iter().map(|&place| graded.patterns[place].clone()).collect();
+        let batches = self.rules.batches(&filled);
         for (listed, verdict) in self.verdicts(&graded.coverage) {
             let Some(first) = self.rules.first_test(&batches, listed.fault) else { continue };
+            let first = places[first];
             check(
                 matches!(verdict, Verdict::Detected(id) if id.index() <= first),
                 "grading misses no test",
