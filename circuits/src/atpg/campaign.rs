@@ -3,19 +3,23 @@
 //!
 //! Batches and lanes do not depend on the thread count, and results merge in the lanes' order.
 
+use std::collections::BTreeMap;
+
 use rand::seq::SliceRandom;
 use sixfold_solver::{Budget, Outcome};
 
 use super::fill::{self, BATCH, Draft, Fills};
 use super::lane::{Lanes, most_lanes};
 use super::unite::unite;
-use super::{Context, cover};
+use super::{Context, Options, cover};
+use crate::circuit::Circuit;
 use crate::coverage::Verdict;
 use crate::demons::Generator;
 use crate::faults::ClassId;
 use crate::logic::Target;
-use crate::monitor::Stage;
+use crate::monitor::{Monitor, Stage};
 use crate::patterns::{PatternId, Patterns};
+use crate::protocol::Rigour;
 
 /// Random patterns tried first. More would save little search, and cost patterns.
 const RANDOM_PATTERNS: usize = 512;
@@ -31,6 +35,12 @@ const NODES_A_LANE: usize = 500;
 /// limit. Those that remain are tried again on ever larger budgets.
 const FIRST_BUDGET: u64 = 256;
 const BUDGET_GROWTH: u64 = 16;
+/// With guards, the logic is several times as large, and a backtrack that much dearer.
+const FIRST_GUARDED_BUDGET: u64 = 16;
+/// With no more inputs than this, trying every pattern is quicker than a second, larger search.
+const ENUMERATED: usize = 18;
+/// It is quicker even than the first, with this many, where the search has guards to meet.
+const ENUMERATED_AT_ONCE: usize = 14;
 
 pub(super) struct Campaign {
     patterns: Patterns,
@@ -51,6 +61,22 @@ impl Campaign {
         let mut campaign = Self::simulate(context, patterns, targets);
         campaign.generate_cubes(context);
         campaign
+    }
+
+    /// The verdicts on `classes` in a less rigorous model of `circuit`.
+    pub(super) fn relaxed(
+        circuit: &Circuit,
+        rigour: Rigour,
+        classes: &[ClassId],
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Vec<(ClassId, Verdict)> {
+        if classes.is_empty() || monitor.should_stop() {
+            return classes.iter().map(|&class| (class, Verdict::Aborted)).collect();
+        }
+        let relaxed = circuit.relaxed(rigour, classes);
+        let context = &mut Context::new(&relaxed, options, monitor);
+        Self::run(context, relaxed.targets.clone()).verdicts().collect()
     }
 
     /// A campaign that has only simulated `patterns`, which have no X.
@@ -97,7 +123,12 @@ impl Campaign {
             (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, most_lanes(graph));
         let round = (lane_count * SHARE).max(graph.nodes.len() / NODES_A_FAULT);
         let mut lanes = Lanes::new(graph, Generator::new);
-        let mut budget = FIRST_BUDGET.min(limit);
+        let first = if graph.has_blind_nodes() { FIRST_GUARDED_BUDGET } else { FIRST_BUDGET };
+        let mut budget = first.min(limit);
+        let free = graph.inputs.iter().flatten().count();
+        if graph.has_blind_nodes() && free <= ENUMERATED_AT_ONCE {
+            return self.enumerate(context);
+        }
         loop {
             let mut queue = self.live.clone();
             queue.shuffle(&mut context.random);
@@ -112,11 +143,56 @@ impl Campaign {
                     budget,
                 );
             }
+            if budget <= first
+                && graph.has_blind_nodes()
+                && context.circuit.protocol.rigour == Rigour::Full
+            {
+                self.drop_redundant(context);
+            }
             if self.live.is_empty() || budget == limit || monitor.should_stop() {
                 return;
             }
+            if free <= ENUMERATED {
+                return self.enumerate(context);
+            }
             budget = budget.saturating_mul(BUDGET_GROWTH).min(limit);
         }
+    }
+
+    /// Drops the faults that are soon proved redundant in the free model, which is far smaller.
+    fn drop_redundant(&mut self, context: &Context<'_>) {
+        let classes: Vec<ClassId> = self.live.iter().map(|target| target.class).collect();
+        let backtrack_limit = context.options.backtrack_limit.min(FIRST_BUDGET);
+        let options = Options { backtrack_limit, ..context.options.clone() };
+        for (class, verdict) in
+            Self::relaxed(context.circuit, Rigour::FREE, &classes, &options, context.monitor)
+        {
+            if verdict == Verdict::Redundant {
+                self.verdicts[class] = verdict;
+            }
+        }
+        self.drop_decided(context, []);
+    }
+
+    /// Decides the live faults by simulating every pattern.
+    fn enumerate(&mut self, context: &Context<'_>) {
+        for patterns in fill::all_patterns(context.simulator.graph) {
+            if self.live.is_empty() || context.monitor.should_stop() {
+                return;
+            }
+            let firsts = context.simulator.first_detections(&patterns, &self.live);
+            let mut kept = BTreeMap::new();
+            let mut keep = |first: PatternId| {
+                *kept.entry(first).or_insert_with(|| {
+                    self.patterns.push_from(&patterns, first);
+                    PatternId::new(self.patterns.len() - 1)
+                })
+            };
+            let firsts: Vec<_> = firsts.into_iter().map(|first| first.map(&mut keep)).collect();
+            self.drop_decided(context, firsts);
+        }
+        self.live.iter().for_each(|target| self.verdicts[target.class] = Verdict::Redundant);
+        self.drop_decided(context, []);
     }
 
     fn round<'a>(

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use super::Options;
 use super::campaign::Campaign;
-use super::{Context, Options};
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
 use crate::faults::ClassId;
@@ -17,22 +17,6 @@ use crate::protocol::{Cause, Rigour};
 pub(crate) struct Proofs {
     pub(crate) verdicts: BTreeMap<ClassId, Verdict>,
     pub(crate) causes: BTreeMap<ClassId, Cause>,
-}
-
-/// The verdicts on `classes` in a less rigorous model.
-fn decide(
-    circuit: &Circuit,
-    rigour: Rigour,
-    classes: &[ClassId],
-    options: &Options,
-    monitor: &dyn Monitor,
-) -> Vec<(ClassId, Verdict)> {
-    if classes.is_empty() || monitor.should_stop() {
-        return classes.iter().map(|&class| (class, Verdict::Aborted)).collect();
-    }
-    let relaxed = circuit.relaxed(rigour, classes);
-    let context = &mut Context::new(&relaxed, options, monitor);
-    Campaign::run(context, relaxed.targets.clone()).verdicts().collect()
 }
 
 impl Proofs {
@@ -48,7 +32,7 @@ impl Proofs {
                 untestable.into_iter().map(|class| (class, Verdict::Redundant)).collect();
             return Self { verdicts, causes: BTreeMap::new() };
         }
-        let mut verdicts = decide(circuit, Rigour::FREE, &untestable, options, monitor);
+        let mut verdicts = Campaign::relaxed(circuit, Rigour::FREE, &untestable, options, monitor);
         let is_stopped = monitor.should_stop();
         for (_, verdict) in &mut verdicts {
             if matches!(verdict, Verdict::Detected(_))
@@ -77,7 +61,8 @@ impl Proofs {
         let mut causes = BTreeMap::new();
         let suspects = circuit.causes();
         for pair in suspects.windows(2) {
-            let found = decide(circuit, Rigour::Before(pair[1]), &open, options, monitor);
+            let found =
+                Campaign::relaxed(circuit, Rigour::Before(pair[1]), &open, options, monitor);
             let is_stopped = monitor.should_stop();
             open.clear();
             for (class, verdict) in found {

@@ -171,15 +171,26 @@ impl<'a> Cones<'a> {
     }
 
     /// The path starts at `stem`, the first slot of the last cone. So it passes every dominator:
-    /// a slot that no branch leaps over and that no output comes before.
+    /// a slot that no branch leaps over and that no output comes before. It passes no blind node.
     pub(super) fn imply_dominators(&self, stem: SlotId, trail: &mut Trail) -> Propagation {
         let start = self.slots[stem].gate.output.path;
+        let slots = (stem.index()..self.slots.len()).map(SlotId::new);
+        let is_blind =
+            |&id: &SlotId| self.graph.is_blind(NodeId::of(self.slots[id].gate.output.good));
+        if self.graph.has_blind_nodes() {
+            for id in slots.clone().filter(is_blind) {
+                trail.imply(!self.slots[id].gate.output.path, [start; 2])?;
+            }
+        }
+
         let mut furthest = stem;
-        for id in (stem.index()..self.slots.len()).map(SlotId::new) {
+        for id in slots.filter(|id| !is_blind(id)) {
             if id == furthest {
                 trail.imply(self.slots[id].gate.output.path, [start; 2])?;
             }
-            let Some(&last) = self.branches(id).1.iter().max() else { break };
+            let Some(&last) = self.branches(id).1.iter().filter(|id| !is_blind(id)).max() else {
+                break;
+            };
             furthest = furthest.max(last);
         }
         Ok(())

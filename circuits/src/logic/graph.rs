@@ -3,6 +3,7 @@
 //! Its nodes are in [dominator order](super::dominators), buffers are [folded](super::fold), and
 //! an output depends on each node.
 
+use bitvec::vec::BitVec;
 use sixfold_solver::Lit;
 
 use super::dominators::{dominators, post_order};
@@ -69,6 +70,8 @@ pub(crate) struct Graph {
     /// What every test must meet, in the good circuit, and the outputs that stand for it.
     pub(crate) required: Lit,
     pub(crate) required_outputs: OutputSet,
+    /// The nodes that feed only guards, so that no fault's path goes through them. Empty if there are none.
+    blind: BitVec,
     readers: Lists<Reader>,
     /// By node; it has a meaning for inputs only.
     columns: Vec<u32>,
@@ -117,6 +120,7 @@ impl Graph {
         let feeds = feeds(&nodes, &Vec::from_iter(outputs.iter().copied().chain(guard)));
         let required = guard.map_or(Lit::TRUE, |node| nodes[node].inputs[1]);
         let required_outputs = guard.map_or(OutputSet::NONE, |node| feeds[node]);
+        let blind = blind(&nodes);
         let readers = readers(&nodes, &scoap, &feeds);
         (
             Self {
@@ -128,6 +132,7 @@ impl Graph {
                 feeds,
                 required,
                 required_outputs,
+                blind,
                 readers,
                 columns,
             },
@@ -145,6 +150,17 @@ impl Graph {
         let mut row = vec![None; self.inputs.len()];
         cube.iter().for_each(|&wire| row[self.column(NodeId::of(wire))] = Some(!wire.is_negated()));
         row
+    }
+
+    #[inline]
+    pub(crate) fn has_blind_nodes(&self) -> bool {
+        !self.blind.is_empty()
+    }
+
+    /// Whether `node` feeds only guards.
+    #[inline]
+    pub(crate) fn is_blind(&self, node: NodeId) -> bool {
+        self.has_blind_nodes() && self.blind[node.index()]
     }
 
     /// The readers of `node`, the most observable first.
@@ -182,6 +198,22 @@ fn feeds(nodes: &[Node], outputs: &[NodeId]) -> Vec<OutputSet> {
         }
     }
     feeds
+}
+
+fn blind(nodes: &[Node]) -> BitVec {
+    if nodes.iter().all(|node| node.kind != Kind::Output || node.inputs[1] == Lit::TRUE) {
+        return BitVec::new();
+    }
+    let mut blind = BitVec::repeat(true, nodes.len());
+    for (index, node) in nodes.iter().enumerate().rev() {
+        let shown = match node.kind {
+            Kind::Output => [NodeId::new(index), NodeId::of(node.inputs[0])],
+            _ if blind[index] => continue,
+            _ => node.inputs.map(NodeId::of),
+        };
+        shown.iter().for_each(|node| blind.set(node.index(), false));
+    }
+    blind
 }
 
 fn readers(nodes: &[Node], scoap: &Scoap, feeds: &[OutputSet]) -> Lists<Reader> {

@@ -19,7 +19,9 @@ use crate::netlist::Line;
 struct Copies {
     /// Whether there is a fault at 0, and at 1.
     has_fault: [bool; 2],
-    count: usize,
+    /// The value rail of a copy that is seen, and whether a known rail is.
+    value: Option<NodeId>,
+    has_known_rail: bool,
     needs_switches: bool,
     /// For each fault, a wire that the fault flips from 1 to 0, or whose other value it is stuck at.
     sites: [Option<Lit>; 2],
@@ -36,20 +38,21 @@ pub(super) fn inject(
     for (_, line, value) in faults.clone() {
         lines.entry(line).or_default().has_fault[usize::from(value)] = true;
     }
-    let mut taps: FxHashMap<NodeId, Tap> = FxHashMap::default();
-    for &tap in &rails.taps {
-        let Level { value, known } = tap.level;
-        let nodes = [value, known].map(NodeId::of).into_iter();
-        let before = taps.len();
-        taps.extend(
-            nodes
-                .filter(|&node| node != NodeId::ONE && is_seen[node.index()])
-                .map(|node| (node, tap)),
-        );
-        if taps.len() > before {
-            let copies = lines.entry(tap.line).or_default();
-            copies.count += 1;
-            copies.needs_switches |= copies.count > 1 || tap.effect == Effect::TurnOn;
+    let mut buffers: FxHashMap<NodeId, (Line, Effect)> = FxHashMap::default();
+    for &Tap { line, effect, level: Level { value, known } } in &rails.taps {
+        let [value, known] = [value, known].map(NodeId::of);
+        let copies = lines.entry(line).or_default();
+        if is_seen[value.index()] {
+            buffers.insert(value, (line, effect));
+            copies.add_value(value);
+            copies.needs_switches |= effect == Effect::TurnOn;
+        }
+        if known != NodeId::ONE && is_seen[known.index()] {
+            buffers.insert(known, (line, Effect::TurnOn));
+        }
+        if is_seen[if known == NodeId::ONE { value } else { known }.index()] {
+            copies.add_value(value);
+            copies.needs_switches |= std::mem::replace(&mut copies.has_known_rail, true);
         }
     }
 
@@ -59,10 +62,10 @@ pub(super) fn inject(
     for (index, node) in rails.nodes.iter().enumerate().skip(1) {
         let id = NodeId::new(index);
         let [x, y] = node.inputs.map(|wire| renumber(&wires, wire));
-        wires[id] = match taps.get(&id) {
+        wires[id] = match buffers.get(&id) {
             _ if node.kind == Kind::Input => network.input(),
             _ if !is_seen[index] && !is_required[index] => continue,
-            Some(tap) => lines.entry(tap.line).or_default().pass(x, id, tap, &mut network),
+            Some(&(line, effect)) => lines.entry(line).or_default().pass(x, effect, &mut network),
             None => network.push(node.kind, x, y),
         };
     }
@@ -90,9 +93,13 @@ pub(super) fn inject(
 }
 
 impl Copies {
-    /// What becomes of `wire` at `node`, which is one rail of `tap`.
-    fn pass(&mut self, mut wire: Lit, node: NodeId, tap: &Tap, network: &mut Network) -> Lit {
-        let is_value = node == NodeId::of(tap.level.value) && tap.effect == Effect::Stick;
+    fn add_value(&mut self, value: NodeId) {
+        self.needs_switches |= *self.value.get_or_insert(value) != value;
+    }
+
+    /// What becomes of `wire` at one of the line's buffers.
+    fn pass(&mut self, mut wire: Lit, effect: Effect, network: &mut Network) -> Lit {
+        let is_value = effect == Effect::Stick;
         if !self.needs_switches {
             if is_value {
                 wire = network.push(Kind::And, wire, Lit::TRUE);

@@ -6,7 +6,7 @@
 
 use std::ops::Not;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sixfold_solver::Lit;
 
 use super::expand::Gates;
@@ -69,12 +69,12 @@ impl Motion {
 pub(super) enum Effect {
     /// It gets the stuck value.
     Stick,
-    /// It gets 1: this is the enable of a stuck three-state driver.
+    /// It gets 1: this is a known rail, or the enable of a stuck three-state driver.
     TurnOn,
 }
 
-/// One copy of a line. Each rail is a buffer, but for a known rail that is always 1.
-#[derive(Clone, Copy)]
+/// One copy of a line. Each rail is a buffer, which copies may share; a known rail that is always 1 needs none.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Tap {
     pub(super) line: Line,
     pub(super) effect: Effect,
@@ -84,18 +84,18 @@ pub(super) struct Tap {
 /// Nodes in topological order.
 pub(super) struct Rails {
     pub(super) nodes: Vec<Node>,
-    pub(super) taps: Vec<Tap>,
+    pub(super) taps: FxHashSet<Tap>,
     gates: FxHashMap<(bool, Lit, Lit), Lit>,
-    tapped: FxHashMap<(Line, Effect, Level), Level>,
+    buffers: FxHashMap<(Line, Effect, Lit), Lit>,
 }
 
 impl Rails {
     pub(super) fn new() -> Self {
         Self {
             nodes: vec![Node::input(NodeId::ONE)],
-            taps: Vec::new(),
+            taps: FxHashSet::default(),
             gates: FxHashMap::default(),
-            tapped: FxHashMap::default(),
+            buffers: FxHashMap::default(),
         }
     }
 
@@ -121,16 +121,21 @@ impl Rails {
     }
 
     pub(super) fn tap(&mut self, line: Line, effect: Effect, source: Level) -> Level {
-        if let Some(&level) = self.tapped.get(&(line, effect, source)) {
-            return level;
-        }
-        let mut level = Level::of(self.push(Kind::And, source.value, Lit::TRUE));
+        let mut level = Level::of(self.buffer(line, effect, source.value));
         if source.known != Lit::TRUE {
-            level.known = self.push(Kind::And, source.known, Lit::TRUE);
+            level.known = self.buffer(line, Effect::TurnOn, source.known);
         }
-        self.tapped.insert((line, effect, source), level);
-        self.taps.push(Tap { line, effect, level });
+        self.taps.insert(Tap { line, effect, level });
         level
+    }
+
+    fn buffer(&mut self, line: Line, effect: Effect, source: Lit) -> Lit {
+        if let Some(&wire) = self.buffers.get(&(line, effect, source)) {
+            return wire;
+        }
+        let wire = self.push(Kind::And, source, Lit::TRUE);
+        self.buffers.insert((line, effect, source), wire);
+        wire
     }
 
     /// Whether `x` is an AND, not a tap, with `y` among its factors or theirs.

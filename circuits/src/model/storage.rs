@@ -39,12 +39,18 @@ impl Trouble {
 /// What the edge at which a flop takes its data, or a latch shuts, does in one step.
 #[derive(Clone, Copy)]
 struct Capture {
-    /// That edge comes once, with the root's.
-    is_clean: Lit,
-    /// It may come, but not so.
+    /// That edge comes with the root's. If it is not stray too, it is *clean*.
+    is_prompt: Lit,
+    /// It may come more than once, or at another time.
     is_stray: Lit,
     /// What a clean one takes.
     data: Level,
+}
+
+impl Capture {
+    fn stray(is_stray: Lit) -> Self {
+        Self { is_prompt: Lit::FALSE, is_stray, data: Level::X }
+    }
 }
 
 /// The clear and the preset.
@@ -148,10 +154,10 @@ impl<'a> Unroller<'a> {
         let can_be_clean =
             step != Step::Release && edge.is_none_or(|own| self.roots.can_raise(own, step));
         if motion.rises == Lit::FALSE || !can_be_clean {
-            return Ok(Capture { is_clean: Lit::FALSE, is_stray: motion.rises, data: Level::X });
+            return Ok(Capture::stray(motion.rises));
         }
 
-        let mut is_clean = !motion.falls;
+        let mut is_prompt = Lit::TRUE;
         if let Some(edge) = edge {
             let before = self.control_level(edge, step.start())?;
             let after = match root {
@@ -160,18 +166,24 @@ impl<'a> Unroller<'a> {
                 _ => self.control_level(edge, View::Edge(step))?,
             };
             let [was_low, is_high] = [!before, after].map(|level| self.rails.is_high(level));
-            is_clean = self.rails.all([was_low, is_high, motion.rises, is_clean]);
+            is_prompt = self.rails.both(was_low, is_high);
         }
-        let is_stray = self.rails.both(motion.rises, !is_clean);
+        // Edges decide only what is known, and not the value. That keeps the faults' paths short.
+        let comes_once = self.rails.both(is_prompt, !motion.falls);
+        let is_stray = self.rails.both(motion.rises, !comes_once);
 
         let resting = self.pin_level(storage.data, step.start())?;
         let sampled = self.pin_level(storage.data, View::Sample(step, root))?;
         let resets = self.reset_levels(storage, View::Sample(step, root))?;
         if is_over {
-            let races = self.rails.all([is_clean, resting.known, !sampled.known]);
+            let races = self.rails.all([comes_once, resting.known, !sampled.known]);
             self.signs.insert((place, Trouble::Race, step), races);
         }
-        Ok(Capture { is_clean, is_stray, data: self.reset(sampled, resets) })
+        let rises_alone = self.rails.both(motion.rises, !motion.falls);
+        if rises_alone == Lit::FALSE {
+            return Ok(Capture::stray(motion.rises));
+        }
+        Ok(Capture { is_prompt, is_stray, data: self.reset(sampled, resets) })
     }
 
     /// What the storage holds when `step` has settled.
@@ -182,7 +194,7 @@ impl<'a> Unroller<'a> {
             _ => Level::constant(false),
         };
         let old = self.level(Subject::State(place), step.start())?;
-        let Capture { is_clean, is_stray, data } = self.capture(place, step, true)?;
+        let Capture { is_prompt, is_stray, data } = self.capture(place, step, true)?;
         let resets = self.reset_levels(storage, View::Rest(step))?;
         let motions = self.reset_motions(storage, step)?;
 
@@ -191,7 +203,7 @@ impl<'a> Unroller<'a> {
             let has_ended = self.rails.both(motions[own].falls, !resets[own].value);
             self.rails.spoil(resets[own], has_ended)
         });
-        let taken = self.rails.choose(is_clean, data, old);
+        let taken = self.rails.choose(is_prompt, data, old);
         let taken = self.rails.spoil(taken, is_stray);
         let mut level = self.reset(taken, passing);
         let is_unsure = self.rails.both(taken.known, !level.known);
@@ -208,7 +220,7 @@ impl<'a> Unroller<'a> {
         let needs_no_enable = Lit::TRUE ^ !(storage.is_latch() && storage.resets().count() == 2);
         let are_active = resets.map(|own| self.rails.is_high(own));
         for (trouble, sign) in [
-            (Trouble::Dead, self.rails.any([is_clean, is_stray, may_be_open, needs_no_enable])),
+            (Trouble::Dead, self.rails.any([is_prompt, is_stray, may_be_open, needs_no_enable])),
             (Trouble::Glitch, self.rails.both(is_stray, !level.known)),
             (Trouble::AlwaysReset, !self.rails.any(are_active)),
             (Trouble::UnsureReset, self.rails.both(is_unsure, !level.known)),
@@ -254,7 +266,7 @@ impl<'a> Unroller<'a> {
             self.rails.both(is_alone, !motions[own].rises)
         });
         let taken = self.towards(capture.data);
-        let taken = self.rails.only_if(capture.is_clean, taken);
+        let taken = self.rails.only_if(capture.is_prompt, taken);
         let old = self.towards(old);
         let mut edge = |is_inverted: bool, is_held: Lit| {
             let [old, taken, pulled] = [old, taken, pulled].map(|own| own.invert(is_inverted));

@@ -142,7 +142,17 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
             [reader] if reader.is_guard() => Bits::splat(false),
             [reader] if reader.kind == Kind::Xor => patterns & self.value(reader.side).known(),
             [reader] => patterns & self.value(reader.side).ones(),
-            _ => self.flip_stem(node, patterns, dominator),
+            _ if self.graph.is_blind(node) => Bits::splat(false),
+            _ if self.graph.has_blind_nodes() && dominator.is_none() => {
+                // The guards are most of the logic, and matter only where a value differs.
+                let differing = self.flip_stem::<false>(node, patterns, None);
+                if differing.any() {
+                    self.flip_stem::<true>(node, differing, None)
+                } else {
+                    differing
+                }
+            }
+            _ => self.flip_stem::<true>(node, patterns, dominator),
         };
         // An unknown value that passes a fault on shows nothing.
         let passed = passed & self.values[node.index()].known();
@@ -171,13 +181,22 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         self.steps.clear();
     }
 
-    /// Those of `patterns` in which flipping `stem` flips its dominator, or else any output.
+    /// Those of `patterns` in which flipping `stem` flips its dominator, or else any output. Without
+    /// `GUARDS`, those keep their good values.
     #[inline(always)]
-    fn flip_stem(&mut self, stem: NodeId, patterns: Bits<N>, dominator: Option<NodeId>) -> Bits<N> {
+    fn flip_stem<const GUARDS: bool>(
+        &mut self,
+        stem: NodeId,
+        patterns: Bits<N>,
+        dominator: Option<NodeId>,
+    ) -> Bits<N> {
         let mut unseen = patterns;
         self.agenda.start_at(stem);
         self.overwrite(stem, self.values[stem.index()].flip(patterns));
         while let Some(node) = self.agenda.pop() {
+            if !GUARDS && self.graph.is_blind(node) {
+                continue;
+            }
             let good = self.values[node.index()];
             let faulty = self.evaluate(node);
             if !(good.changed(faulty) & unseen).any() {
