@@ -16,6 +16,8 @@ use super::generate;
 use super::models::Spelling;
 use crate::random::seeded;
 
+const SPARES: usize = 24;
+
 /// Columns go by their names here, so that a case survives the loss of others.
 #[derive(Clone)]
 pub struct Case {
@@ -23,6 +25,9 @@ pub struct Case {
     pub design: Design,
     pub features: BTreeSet<Feature>,
     pub form: Form,
+    /// How many more inputs the netlist has, first in its header, each wired to an output of its own.
+    /// The models know nothing of them. With these, the product cannot just try every pattern.
+    pub spares: usize,
     pub clocks: Vec<(String, bool)>,
     pub holds: Vec<(String, bool)>,
     pub masks: Vec<String>,
@@ -93,11 +98,31 @@ impl Case {
             3 | 4 => Form::Hierarchy,
             _ => Form::Flat,
         };
-        Self { seed, design, features, form, clocks, holds, masks, options, patience, classifies }
+        let spares = if random.random() { SPARES } else { 0 };
+        Self {
+            seed,
+            design,
+            features,
+            form,
+            spares,
+            clocks,
+            holds,
+            masks,
+            options,
+            patience,
+            classifies,
+        }
     }
 
     pub fn netlist(&self) -> String {
-        self.form.netlist(&self.design)
+        let netlist = self.form.netlist(&self.design);
+        if self.spares == 0 {
+            return netlist;
+        }
+        let ports =
+            format!("module top (input [1:{0}] spare, output [1:{0}] spared, ", self.spares);
+        let netlist = netlist.replacen("module top (", &ports, 1);
+        netlist.replacen("endmodule", "  assign spared = spare;\nendmodule", 1)
     }
 
     /// Some of the case's names with values, as places in the pattern.

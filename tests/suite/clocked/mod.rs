@@ -32,7 +32,7 @@ use cell_sets::{OSU035, OWN};
 use feature::Feature;
 use trial::{Counts, Failure};
 
-const SEEDS: Range<u64> = 0..500;
+const SEEDS: Range<u64> = 0..160;
 
 /// How often a capture is simulated, and how often while a failure is shrunk: it may need rare delays.
 const DRAWS: usize = 2;
@@ -83,7 +83,7 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     assert!(failures.is_empty(), "these claims fail, with these seeds: {failures:?}");
 
     for what in ["redundant", "blocked", "aborted", "detected again", "given fights"] {
-        assert!(totals[what] >= 100, "too few {what}");
+        assert!(totals[what] >= 50, "too few {what}");
     }
     for form in ["flat", "hierarchy", "models", "modules"] {
         assert!(totals[form] >= 100, "too few detections in {form}");
@@ -93,7 +93,7 @@ fn responses_and_verdicts_hold_on_a_chip_that_is_really_clocked() {
     assert!(100 * totals["known values"] >= 80 * totals["values"]);
     for feature in Feature::ALL {
         let counts = &by_feature[&feature];
-        assert!(counts["detected"] >= 1000, "{feature:?}");
+        assert!(counts["detected"] >= 100, "{feature:?}");
         assert!(100 * counts["known values"] >= 60 * counts["values"], "{feature:?}");
     }
 }

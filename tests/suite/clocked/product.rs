@@ -11,7 +11,9 @@ use super::form::Form;
 
 pub struct Product {
     pub circuit: Circuit,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
+    /// The columns that come before the design's.
+    spares: usize,
 }
 
 impl Product {
@@ -34,20 +36,35 @@ impl Product {
         let (netlist, warnings) =
             Netlist::from_verilog(&case.netlist(), &options).map_err(|error| error.to_string())?;
 
+        let spares = case.spares;
+        let shifted =
+            |named| case.places(named).into_iter().map(|(at, value)| (spares + at, value));
         let mut constraints = Constraints::default();
-        constraints.holds = case.places(&case.holds);
-        constraints.clocks = case.places(&case.clocks);
-        constraints.masks = case.masked_places();
+        constraints.holds = shifted(&case.holds).collect();
+        constraints.clocks = shifted(&case.clocks).collect();
+        constraints.masks = case.masked_places().into_iter().map(|at| spares + at).collect();
         let circuit = Circuit::constrained(netlist, constraints);
 
         let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
         warnings.extend(circuit.warnings().iter().map(ToString::to_string));
-        Ok(Self { circuit, warnings })
+        Ok(Self { circuit, warnings, spares })
     }
 
     /// The column and the idle value of each clock.
     pub fn clocks(&self) -> Vec<(usize, bool)> {
-        self.circuit.clocks().to_vec()
+        self.circuit.clocks().into_iter().map(|(at, idle)| (at - self.spares, idle)).collect()
+    }
+
+    pub fn rows(&self, patterns: &Patterns) -> Vec<Row> {
+        patterns.ids().map(|id| patterns.row(id).skip(self.spares).collect()).collect()
+    }
+
+    pub fn patterns(&self, width: usize, rows: &[Row]) -> Patterns {
+        let mut patterns = Patterns::new(self.spares + width);
+        for row in rows {
+            patterns.push([&vec![Some(false); self.spares][..], row].concat());
+        }
+        patterns
     }
 
     /// Whether it gave up following a loop.
@@ -58,18 +75,6 @@ impl Product {
     pub fn warns_of(&self, words: &str) -> bool {
         self.warnings.iter().any(|warning| warning.contains(words))
     }
-}
-
-pub fn rows(patterns: &Patterns) -> Vec<Row> {
-    patterns.ids().map(|id| patterns.row(id).collect()).collect()
-}
-
-pub fn patterns(width: usize, rows: &[Row]) -> Patterns {
-    let mut patterns = Patterns::new(width);
-    for row in rows {
-        patterns.push(row.iter().copied());
-    }
-    patterns
 }
 
 /// Stops a run that has asked too often whether it should.

@@ -17,7 +17,8 @@ pub fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
 fn simpler_cases(case: &Case) -> Vec<Case> {
     let designs = simpler_designs(&case.design).into_iter().filter(is_sound);
     let mut cases: Vec<Case> = designs.map(|design| Case { design, ..case.clone() }).collect();
-    let changes: [fn(&mut Case); 10] = [
+    let changes: [fn(&mut Case); 11] = [
+        |case| case.spares = 0,
         |case| case.form = Form::Flat,
         |case| case.clocks.clear(),
         |case| case.holds.clear(),

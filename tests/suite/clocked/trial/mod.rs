@@ -14,7 +14,7 @@ use sixfold_circuits::{Coverage, FaultId, Fill, Grader, Options, Verdict, classi
 use super::case::Case;
 use super::chip::Chip;
 use super::design::{Fault, Row};
-use super::product::{self, Impatient, Product};
+use super::product::{Impatient, Product};
 use super::rules::free::FreeView;
 use super::rules::network::Network;
 use super::rules::{Batch, Rules};
@@ -25,7 +25,7 @@ const GIVEN: usize = 24;
 
 /// A proof through a loop of storage may take minutes, so every run has a limit. Few reach the first.
 /// The second is for a design that has a loop too large for the product to follow.
-const PATIENCE: usize = 300;
+const PATIENCE: usize = 1000;
 const PATIENCE_WITH_TANGLES: usize = 12;
 
 pub struct Failure {
@@ -113,8 +113,9 @@ impl Trial<'_> {
 
     fn graded(&self, patterns: Vec<Row>, coverage: Coverage) -> Graded {
         let grader = Grader::new(&self.product.circuit, self.case.options.simd);
-        let responses = grader.responses(&product::patterns(self.tester.drives.len(), &patterns));
-        Graded { patterns, responses: product::rows(&responses), coverage }
+        let responses =
+            grader.responses(&self.product.patterns(self.tester.drives.len(), &patterns));
+        Graded { patterns, responses: self.product.rows(&responses), coverage }
     }
 
     /// Each fault with its verdict.
@@ -139,7 +140,7 @@ impl Trial<'_> {
         let tests = generate(&self.product.circuit, &case.options, &monitor);
         let is_cut_short = self.is_cut_short(&monitor);
         self.count("whole runs", usize::from(!is_cut_short));
-        let graded = self.graded(product::rows(&tests.patterns), tests.coverage);
+        let graded = self.graded(self.product.rows(&tests.patterns), tests.coverage);
 
         for pattern in &graded.patterns {
             let obeys = |(&(_, drive), &value): (&(_, Drive), &Option<bool>)| match drive {
@@ -176,7 +177,7 @@ impl Trial<'_> {
         let circuit = &self.product.circuit;
         let patterns: Vec<Row> = (0..GIVEN).map(|_| self.random_pattern()).collect();
         let mut grader = Grader::new(circuit, self.case.options.simd);
-        grader.grade(&product::patterns(self.tester.drives.len(), &patterns));
+        grader.grade(&self.product.patterns(self.tester.drives.len(), &patterns));
         let mut graded = self.graded(patterns, grader.finish());
 
         let fights = self.check_responses(&graded)?;

@@ -48,7 +48,8 @@ pub(super) fn faults(
         let line = circuit.site_name(id).to_string();
         let line = line.strip_prefix(INNER_PATH).unwrap_or(&line);
         let Some(&(_, site)) = sites.iter().find(|(own, _)| own == line) else {
-            check(!case.form.keeps_cells(), "a fault is on a pin or a port", || name)?;
+            let is_foreign = !case.form.keeps_cells() || line.starts_with("spare");
+            check(is_foreign, "a fault is on a pin or a port", || name)?;
             continue;
         };
         let fault = Fault { site, value: id.stuck_at() };

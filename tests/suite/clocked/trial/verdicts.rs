@@ -32,10 +32,11 @@ impl Trial<'_> {
         Ok(())
     }
 
-    /// All classes but `short` of them fail as many different patterns as were asked for.
+    /// All classes but `short` of them fail as many different patterns as were asked for. With spare
+    /// inputs, patterns may differ in those alone.
     pub(super) fn check_repeats(&self, graded: &Graded, short: usize) -> Checked {
         let wanted = usize::from(self.case.options.detections.get());
-        if wanted == 1 {
+        if wanted == 1 || self.case.spares > 0 {
             return Ok(());
         }
 
