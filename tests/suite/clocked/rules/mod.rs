@@ -1,5 +1,8 @@
 //! The rules of `docs/clocks.md`, in three values. Each step starts from storage that is X and
 //! moves, and applies the rules until nothing more is learnt.
+//!
+//! Where storage gates, resets or races with itself, that gives more X than the page, which starts
+//! from rest. So the product must know all that these rules do, and may know more.
 
 pub mod clocks;
 pub mod free;
