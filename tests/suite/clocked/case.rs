@@ -40,7 +40,10 @@ pub struct Case {
 
 impl Case {
     pub fn new(seed: u64) -> Self {
-        let (design, features) = generate::design(seed, &OWN, &Feature::ALL);
+        // Every other design has one feature alone, each in turn, so that none is left to chance.
+        let alone = [Feature::ALL[seed as usize / 2 % Feature::ALL.len()]];
+        let allowed: &[Feature] = if seed.is_multiple_of(2) { &alone } else { &Feature::ALL };
+        let (design, features) = generate::design(seed, &OWN, allowed);
         let random = &mut seeded(!seed);
 
         let mut clocks = Vec::new();
