@@ -68,7 +68,7 @@ fn always_blocks_in_the_netlist_are_loaded_through_their_variables() {
           \$_DFF_P_ r (.C(half), .D(b), .Q(q));
           assign y = quarter ^ kept ^ both ^ rst ^ set;
         endmodule";
-    let bench = Bench::new(Sandbox::new(), mixed, "--n-detect 10", &format!("{SIMCELLS}"));
+    let bench = Bench::new(Sandbox::new(), mixed, "--n-detect 10", SIMCELLS);
     bench.assert_passes();
     for (old, new) in [("v <= d", "v <= ~d"), ("posedge half", "negedge half"), ("<= d[0]", "<= 0")]
     {
@@ -104,8 +104,7 @@ fn every_family_of_yosys_cells_is_loaded() {
               assign all = ^{{{inputs}}} & y;
             endmodule"
         );
-        let models = format!("{SIMCELLS}");
-        let bench = Bench::new(Sandbox::new(), &netlist, "--fill x --n-detect 3", &models);
+        let bench = Bench::new(Sandbox::new(), &netlist, "--fill x --n-detect 3", SIMCELLS);
         bench.assert_passes();
         assert!(bench.try_faults("detected", 3) > 0, "{cell}");
     }
