@@ -55,6 +55,14 @@ fn always_blocks_in_the_netlist_are_loaded_through_their_variables() {
         Bench::new(Sandbox::new(), &whole, &format!("--top {top}"), "").assert_passes();
     }
 
+    // To load a 1 is to clock the flop.
+    let own_clock = "module t (input a, b, output reg q, output y);
+          wire c = a ^ q;
+          always @(posedge c) q <= b;
+          assign y = a & b;
+        endmodule";
+    Bench::new(Sandbox::new(), own_clock, "--n-detect 8 --hold a=0", "").assert_passes();
+
     let mixed = r"module t (input clk, rst, set, a, b, input [1:0] d, output y, output reg [1:0] v);
           reg half, quarter, kept, both, calm;
           wire q;

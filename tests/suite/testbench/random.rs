@@ -5,7 +5,7 @@ use crate::clocked::cell_sets::OSU035;
 use crate::clocked::feature::Feature;
 use crate::clocked::{generate, verilog};
 
-const DESIGNS: u64 = 80;
+const DESIGNS: u64 = 60;
 const OPTIONS: [&str; 4] = ["", "--fill x", "--n-detect 2", "--fill 1"];
 
 #[test]

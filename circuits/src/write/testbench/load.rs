@@ -6,11 +6,10 @@
 
 use std::io::{self, Write};
 
-use super::element::{Value, Way};
+use super::element::Way;
 use super::plan::{Control, Duty, Plan};
-use super::text::{bit, force, value};
+use super::text::{bit, force, force_value, value};
 use super::{twin, variables};
-use crate::netlist::fixture::Place;
 
 pub(super) fn write_load(plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {
     let has_twins = plan.by(Way::Twin).next().is_some();
@@ -116,15 +115,6 @@ fn write_rounds(plan: &Plan<'_>, has_variables: bool, out: &mut dyn Write) -> io
         writeln!(out, "      load_variables(1);")?;
     }
     writeln!(out, "      free_controls;")
-}
-
-fn force_value(place: &Place, value: Value) -> String {
-    match value {
-        Value::Fixed(_) => format!("force {place} = {value};"),
-        Value::Column { .. } => {
-            format!("if ({value}) force {place} = 1'b1; else force {place} = 1'b0;")
-        }
-    }
 }
 
 pub(super) fn write_read(plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()> {

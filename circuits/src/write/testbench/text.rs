@@ -48,6 +48,16 @@ pub(super) fn force(place: &Place, variable: &str) -> String {
     }
 }
 
+/// A statement that forces `place` to what `value` is now.
+pub(super) fn force_value(place: &Place, value: Value) -> String {
+    match value {
+        Value::Fixed(_) => format!("force {place} = {value};"),
+        Value::Column { .. } => {
+            format!("if ({value}) force {place} = 1'b1; else force {place} = 1'b0;")
+        }
+    }
+}
+
 /// What a pin sees. The output of an operator has a wire in the testbench.
 pub(super) fn value(holder: &Holder, pin: &str) -> String {
     match (holder.place(pin), holder.wire(pin)) {

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use super::columns::Pair;
-use super::element::{Element, Way};
+use super::element::{Element, Value, Way};
 use super::plan::Plan;
 use super::recipe::cubes;
-use super::text::{bit, value};
+use super::text::{bit, force_value, value};
 use crate::cells::{GateKind, Table, Trigger};
 use crate::netlist::fixture::{Fixture, Operand, Place};
 use crate::netlist::{Driver, NetId, Netlist};
@@ -46,8 +46,20 @@ pub(super) fn write_load(plan: &Plan<'_>, out: &mut dyn Write) -> io::Result<()>
     )?;
 
     writeln!(out, "\n  task load_variables(input is_forced);\n    begin")?;
+    // A flop's new value may clock the flop itself, and undo the assignment. A force prevents that,
+    // but would also swallow a reset. Icarus cannot force a word of a memory.
+    let flops = plan.by(Way::Variable).filter(|(_, element)| idle_tests(element).is_empty());
+    let flops = flops.filter_map(|(_, element)| of(element)).filter(|(own, _)| !own.is_select());
+    let flops = Vec::from_iter(flops);
+    for (place, columns) in &flops {
+        let wanted = Value::Column { column: columns.pattern, is_inverted: false };
+        writeln!(out, "      {}", force_value(place, wanted))?;
+    }
     writeln!(out, "      assign_variables(is_forced);")?;
     write_fresh_edges(plan, out)?;
+    for (place, _) in &flops {
+        writeln!(out, "      release {place};")?;
+    }
     writeln!(out, "    end\n  endtask")
 }
 
