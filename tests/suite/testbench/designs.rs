@@ -109,7 +109,7 @@ fn a_capture_that_is_expected_with_the_gate_off_fails() {
 #[test]
 #[ignore = "needs Icarus and the osu035 library"]
 fn a_netlist_that_is_clocked_otherwise_fails() {
-    let bench = Bench::on_osu035(EDGES, "");
+    let bench = Bench::on_osu035(EDGES, "--n-detect 8");
     for (old, new) in [
         ("DFFNEGX1 r2", "DFFPOSX1 r2"),
         ("DFFNEGX1 r5", "DFFPOSX1 r5"),
