@@ -118,3 +118,19 @@ fn a_netlist_that_is_clocked_otherwise_fails() {
         assert_eq!(bench.run(&EDGES.replace(old, new)).status, Some(1), "{new}");
     }
 }
+
+#[test]
+#[ignore = "needs Icarus and the osu035 library"]
+fn undriven_nets_neither_clock_nor_fight() {
+    let netlist = "module t (input a, b, output y, z, q, p);
+        wire loose, still;
+        INVX1 g (.A(a), .Y(y));
+        assign y = loose;
+        AND2X1 h (.A(loose), .B(b), .Y(z));
+        DFFPOSX1 r0 (.CLK(still), .D(a), .Q(q));
+        DFFPOSX1 r1 (.CLK(), .D(b), .Q(p));
+        endmodule";
+    let bench = Bench::on_osu035(netlist, "--n-detect 4");
+    bench.assert_passes();
+    bench.assert_catches("r0/Q /0");
+}
