@@ -49,9 +49,7 @@ impl Unroller<'_> {
     pub(super) fn net_level(&mut self, net: NetId, view: View) -> Asked<Level> {
         match view {
             View::Before(step, root) if root.is(net) => {
-                let level = self.level(Subject::Net(net), step.start())?;
-                let bounces = self.bounces(step, root)?;
-                return Ok(self.rails.spoil(level, bounces));
+                return self.level(Subject::Net(net), step.start());
             }
             View::Sample(step, root) if root == Root::Meeting(net) => {
                 return self.level(Subject::Net(net), step.whole());
@@ -85,9 +83,7 @@ impl Unroller<'_> {
         let known = self.level(Subject::Net(net), view)?.known;
         match view {
             _ if known == Lit::TRUE => return Ok(Motion::NONE),
-            View::Before(step, root) if root.is(net) => {
-                return self.bounces(step, root).map(|may| Motion { rises: may, falls: may });
-            }
+            View::Before(_, root) if root.is(net) => return Ok(Motion::NONE),
             View::Sample(step, root) if root == Root::Meeting(net) => {
                 return self.motion(Subject::Net(net), step.whole());
             }
@@ -110,13 +106,6 @@ impl Unroller<'_> {
             },
         };
         Ok(self.rails.only_if(!known, motion))
-    }
-
-    /// Whether clocks that meet may give more edges than one. The root does not stand still before the last.
-    fn bounces(&mut self, step: Step, root: Root) -> Asked<Lit> {
-        let Root::Meeting(net) = root else { return Ok(Lit::FALSE) };
-        let Motion { rises, falls } = self.motion(Subject::Net(net), step.whole())?;
-        Ok(self.rails.both(rises, falls))
     }
 
     fn gate_level(&mut self, net: NetId, kind: GateKind, view: View) -> Asked<Level> {
@@ -260,7 +249,7 @@ impl Unroller<'_> {
             let may_be_on = self.rails.may_be_high(is_on);
             let driven = self.rails.only_if(may_be_on, data);
             let switches = self.rails.moves(enable);
-            let caused = self.rails.join(driven, Motion { rises: switches, falls: switches });
+            let caused = self.rails.join(driven, Motion::either_way(switches));
             motion = self.rails.join(motion, caused);
         }
         Ok(motion)

@@ -187,12 +187,16 @@ impl Unroller<'_> {
         };
         let movers: Vec<(usize, Step)> = members.iter().filter_map(mover).collect();
         let is_cut_short = if movers.is_empty() {
+            // What latches pass round before an edge seldom matters, and is asked for each root.
+            let is_early =
+                |query: &Query| matches!(query, Query(_, Subject::State(_), View::Before(..)));
+            let rounds = if members.iter().any(is_early) { 1 } else { rounds };
             // A round that matters makes a feedback level known, or rules out a feedback edge.
             let is_changing = (0..feedback.min(rounds)).all(|_| self.narrow(members));
             Lit::TRUE ^ !(is_changing && rounds < feedback)
         } else {
             members.iter().for_each(|query| _ = self.memo.entries.remove(query));
-            self.spread(&movers, rounds)
+            self.spread(&movers, rounds.min(movers.len() + 2))
         };
         let net = match movers.first().map_or(members[0].1, |&(place, _)| Subject::State(place)) {
             Subject::Net(net) => net,
@@ -225,7 +229,7 @@ impl Unroller<'_> {
         let mut motions = Vec::new();
         for &(place, step) in movers {
             let known = self.answer(|this| this.level(Subject::State(place), step.start())).known;
-            motions.push(Motion { rises: !known, falls: !known });
+            motions.push(Motion::either_way(!known));
         }
 
         let first = motions.clone();
@@ -258,7 +262,7 @@ impl Unroller<'_> {
         }
 
         for motion in &mut motions {
-            *motion = self.rails.join(*motion, Motion { rises: is_spreading, falls: is_spreading });
+            *motion = self.rails.join(*motion, Motion::either_way(is_spreading));
         }
         self.assume(movers, &motions);
         is_spreading

@@ -59,6 +59,10 @@ impl Motion {
     pub(super) const NONE: Self = Self { rises: Lit::FALSE, falls: Lit::FALSE };
     pub(super) const ANY: Self = Self { rises: Lit::TRUE, falls: Lit::TRUE };
 
+    pub(super) fn either_way(moves: Lit) -> Self {
+        Self { rises: moves, falls: moves }
+    }
+
     pub(super) fn invert(self, invert: bool) -> Self {
         if invert { Self { rises: self.falls, falls: self.rises } } else { self }
     }

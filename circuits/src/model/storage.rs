@@ -89,6 +89,10 @@ impl<'a> Unroller<'a> {
             }
             View::Before(step, root) => match self.is_stirred(self.storage(place), step, root)? {
                 Lit::FALSE => Ok(Motion::NONE),
+                // Where it would go depends on this very view.
+                is_stirred if self.roots.of(self.netlist, self.storage(place)) == root => {
+                    Ok(Motion::either_way(is_stirred))
+                }
                 is_stirred => {
                     let motion = self.motion(Subject::State(place), View::Ripple(step))?;
                     Ok(self.rails.only_if(is_stirred, motion))
@@ -105,7 +109,13 @@ impl<'a> Unroller<'a> {
         }
         let early = self.control_motion(pin, View::Sample(step, root))?;
         let late = self.control_motion(pin, View::Ripple(step))?;
-        Ok(self.rails.join(early, late))
+        let motion = self.rails.join(early, late);
+        let Root::Meeting(net) = root else { return Ok(motion) };
+
+        // If the clocks meet in more edges than one, their storage may move before the last.
+        let Motion { rises, falls } = self.motion(Subject::Net(net), step.whole())?;
+        let bounces = self.rails.both(rises, falls);
+        Ok(self.rails.join(motion, Motion::either_way(bounces)))
     }
 
     fn resets(&self, storage: &Storage) -> Resets<Option<Control>> {
@@ -268,16 +278,19 @@ impl<'a> Unroller<'a> {
         let taken = self.towards(capture.data);
         let taken = self.rails.only_if(capture.is_prompt, taken);
         let old = self.towards(old);
-        let mut edge = |is_inverted: bool, is_held: Lit| {
+        let [taken, pulled] = [taken, pulled].map(|Motion { rises, falls }| Motion {
+            rises: self.rails.both(rises, !is_held_low),
+            falls: self.rails.both(falls, !is_held_high),
+        });
+        let mut edge = |is_inverted: bool| {
             let [old, taken, pulled] = [old, taken, pulled].map(|own| own.invert(is_inverted));
             let may_be_low = self.rails.either(old.falls, pulled.falls);
             let by_capture = self.rails.both(taken.rises, may_be_low);
             let may_get_low = self.rails.either(may_be_low, taken.falls);
             let by_pull = self.rails.both(pulled.rises, may_get_low);
-            let rises = self.rails.either(by_capture, by_pull);
-            self.rails.both(rises, !is_held)
+            self.rails.either(by_capture, by_pull)
         };
-        Ok(Motion { rises: edge(false, is_held_low), falls: edge(true, is_held_high) })
+        Ok(Motion { rises: edge(false), falls: edge(true) })
     }
 
     /// The ways in which a net may be pulled by being given `level`.
