@@ -122,10 +122,7 @@ impl<'m, 'a> Flat<'m, 'a> {
             for (place, connection) in instance.connections.iter().enumerate() {
                 let drives = match self.direction(instance, cell, place, connection.pin) {
                     Some(Direction::Inout) => {
-                        let is_cut = || {
-                            self.treatment(scope, instance, self.hierarchy.options)
-                                == Some(Treatment::Cut)
-                        };
+                        let is_cut = || self.treatment(scope, instance) == Some(Treatment::Cut);
                         connection.pin.and_then(supply::level).is_none() && !is_cut()
                     }
                     direction => direction == Some(Direction::Output),

@@ -209,12 +209,7 @@ impl<'m, 'a> Flat<'m, 'a> {
     }
 
     /// What the options make of a leaf.
-    pub(super) fn treatment(
-        &self,
-        scope: usize,
-        instance: &Instance<'a>,
-        _options: &ReadOptions,
-    ) -> Option<Treatment> {
+    pub(super) fn treatment(&self, scope: usize, instance: &Instance<'a>) -> Option<Treatment> {
         let strongest = self.matching(scope, instance).next();
         strongest.map(|place| self.hierarchy.selection.treatment(place))
     }

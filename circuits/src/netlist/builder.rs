@@ -141,8 +141,8 @@ impl<'a> Builder<'a> {
     }
 
     /// A pin that reads `net`, and is neither a gate's nor a column.
-    pub(crate) fn sink(&mut self, net: NetId) -> PinId {
-        self.netlist.pins.push(Pin { net, owner: None });
+    pub(crate) fn sink(&mut self, net: NetId, owner: Option<NetId>) -> PinId {
+        self.netlist.pins.push(Pin { net, owner });
         self.last_pin()
     }
 

@@ -64,8 +64,7 @@ struct Net {
 pub(crate) struct Pin {
     /// The net that is read.
     pub(crate) net: NetId,
-    /// The gate or flop that reads it; none for an output of the circuit, a control of storage, or a
-    /// black box's input.
+    /// The gate, flop or black box that reads it; none for an output of the circuit, or a control of storage.
     pub(crate) owner: Option<NetId>,
 }
 

@@ -244,7 +244,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
     ) -> Result<Control, Diagnostic> {
         let is_inverted = formula.literal().is_some_and(|(_, is_inverted)| is_inverted);
         let (net, _) = self.function(placed, name, formula, is_inverted)?;
-        self.sink((net, None));
+        self.sink((net, None), None);
         Ok(Control { net, is_inverted })
     }
 
@@ -259,7 +259,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
         let label = placed.direct_output(state).and_then(|pin| leaf.label(pin));
         let data = if state.is_hidden {
             self.drive(net, label, leaf.place, Driver::Hidden, Vec::new())?;
-            self.sink(next)
+            self.sink(next, Some(net))
         } else {
             self.drive(net, label, leaf.place, Driver::Flop, vec![next])?;
             self.builder.last_pin()

@@ -58,7 +58,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             let kind = match &instance.kind {
                 Kind::Named(kind) => *kind,
                 Kind::Cell(cell) if cell.opacity.is_some() => {
-                    let treatment = flat.treatment(scope, instance, options);
+                    let treatment = flat.treatment(scope, instance);
                     opaque.push(Opaque {
                         leaf,
                         kind: instance.name.text,
@@ -76,7 +76,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             let cell = options.library.cells.get(kind).or_else(|| {
                 built_in.entry(kind).or_insert_with(|| yosys::cell(kind).map(Arc::from)).as_ref()
             });
-            let treatment = flat.treatment(scope, instance, options);
+            let treatment = flat.treatment(scope, instance);
             let is_empty_module = cell.is_none() && flat.modules.contains_key(kind);
             let opacity = match cell {
                 _ if treatment.is_some() => None,

@@ -146,10 +146,10 @@ impl<'a> Elaborator<'_, 'a> {
         self.drive(net, None, place, Driver::Gate(kind), operands)
     }
 
-    /// A pin that reads a net, and is neither a gate's nor a column.
-    fn sink(&mut self, (net, label): Operand) -> PinId {
+    /// A pin that reads a net, and is neither a gate's nor a column. `owner` is an output of its instance.
+    fn sink(&mut self, (net, label): Operand, owner: Option<NetId>) -> PinId {
         self.mapping.branches.push(label);
-        self.builder.sink(net)
+        self.builder.sink(net, owner)
     }
 
     fn finish(mut self) -> Result<(Netlist, Vec<Diagnostic>), Diagnostic> {

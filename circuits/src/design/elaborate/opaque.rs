@@ -188,9 +188,9 @@ impl<'f, 'a> Elaborator<'f, 'a> {
                 let is_output = direction == Some(Direction::Output);
                 let is_shared = self.is_driven(net) || inouts.iter().any(|bit| bit.net == net);
                 if direction == Some(Direction::Input) || !is_output && !is_free {
-                    inputs.push(self.sink((net, leaf.label(&name))));
+                    inputs.push((net, leaf.label(&name)));
                 } else if self.driver(net) == Driver::Unknown {
-                    self.sink((net, None));
+                    self.sink((net, None), None);
                     outputs.push(net);
                 } else {
                     let own =
@@ -209,6 +209,15 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             }
         }
 
+        // A module that synthesis has emptied, and that drives nothing, hides nothing.
+        if outputs.is_empty() && instance.opacity.is_some() && instance.cell.pins.is_empty() {
+            *self.mapping.omissions.ignored.entry((*kind).to_owned()).or_default() += 1;
+            self.mapping.omissions.faults += 2 * inputs.len();
+            self.mapping.unused.extend(inputs.iter().map(|&(net, _)| net));
+            return Ok(false);
+        }
+        let inputs =
+            inputs.into_iter().map(|pin| self.sink(pin, outputs.first().copied())).collect();
         *self.mapping.omissions.black_boxes.entry((*kind).to_owned()).or_default() += 1;
         let has_outputs = !outputs.is_empty();
         self.mapping.black_boxes.push(BlackBox {
