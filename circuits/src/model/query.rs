@@ -52,6 +52,14 @@ pub(super) struct Pending;
 
 pub(super) type Asked<T> = Result<T, Pending>;
 
+/// The motion of a storage element, where that is on a loop.
+#[derive(Clone, Copy)]
+struct Mover {
+    place: usize,
+    step: Step,
+    view: View,
+}
+
 struct Frame {
     query: Query,
     /// Once it is begun: its number, and how many queries were waiting for their loops to close.
@@ -182,15 +190,15 @@ impl Unroller<'_> {
 
         let rounds = (LOOP_WORK / members.len()).clamp(ROUNDS[0], ROUNDS[1]);
         let mover = |query: &Query| match *query {
-            Query(Aspect::Motion, Subject::State(place), View::Ripple(step)) => Some((place, step)),
+            Query(
+                Aspect::Motion,
+                Subject::State(place),
+                view @ (View::Ripple(step) | View::Before(step, _)),
+            ) => Some(Mover { place, step, view }),
             _ => None,
         };
-        let movers: Vec<(usize, Step)> = members.iter().filter_map(mover).collect();
+        let movers: Vec<Mover> = members.iter().filter_map(mover).collect();
         let is_cut_short = if movers.is_empty() {
-            // What latches pass round before an edge seldom matters, and is asked for each root.
-            let is_early =
-                |query: &Query| matches!(query, Query(_, Subject::State(_), View::Before(..)));
-            let rounds = if members.iter().any(is_early) { 1 } else { rounds };
             // A round that matters makes a feedback level known, or rules out a feedback edge.
             let is_changing = (0..feedback.min(rounds)).all(|_| self.narrow(members));
             Lit::TRUE ^ !(is_changing && rounds < feedback)
@@ -198,7 +206,7 @@ impl Unroller<'_> {
             members.iter().for_each(|query| _ = self.memo.entries.remove(query));
             self.spread(&movers, rounds.min(movers.len() + 2))
         };
-        let net = match movers.first().map_or(members[0].1, |&(place, _)| Subject::State(place)) {
+        let net = match movers.first().map_or(members[0].1, |own| Subject::State(own.place)) {
             Subject::Net(net) => net,
             Subject::State(place) => self.netlist.storage()[place].net,
         };
@@ -224,10 +232,10 @@ impl Unroller<'_> {
     /// Works out the motions of storage elements that can set each other going. Nothing moves without a
     /// cause, so they begin as still, and each round adds what the last one causes. Once a round adds
     /// nothing, the motions are true. Returns where the last one does add; all may move there.
-    fn spread(&mut self, movers: &[(usize, Step)], rounds: usize) -> Lit {
+    fn spread(&mut self, movers: &[Mover], rounds: usize) -> Lit {
         // What is unknown at the start may be oscillating still.
         let mut motions = Vec::new();
-        for &(place, step) in movers {
+        for &Mover { place, step, .. } in movers {
             let known = self.answer(|this| this.level(Subject::State(place), step.start())).known;
             motions.push(Motion::either_way(!known));
         }
@@ -238,8 +246,8 @@ impl Unroller<'_> {
             self.assume(movers, &motions);
             let marks = [self.memo.begun.len(), self.cut_loops.len()];
             let mut next = Vec::new();
-            for (&(place, step), &first) in movers.iter().zip(&first) {
-                let caused = self.answer(|this| this.state_motion(place, View::Ripple(step)));
+            for (&Mover { place, view, .. }, &first) in movers.iter().zip(&first) {
+                let caused = self.answer(|this| this.state_motion(place, view));
                 next.push(self.rails.join(first, caused));
             }
             self.memo
@@ -268,13 +276,11 @@ impl Unroller<'_> {
         is_spreading
     }
 
-    fn assume(&mut self, movers: &[(usize, Step)], motions: &[Motion]) {
-        for (&(place, step), motion) in movers.iter().zip(motions) {
+    fn assume(&mut self, movers: &[Mover], motions: &[Motion]) {
+        for (&Mover { place, view, .. }, motion) in movers.iter().zip(motions) {
             let answer = [motion.rises, motion.falls];
             let entry = Entry { answer, open: None, is_answered: true, is_feedback: false };
-            self.memo
-                .entries
-                .insert(Query(Aspect::Motion, Subject::State(place), View::Ripple(step)), entry);
+            self.memo.entries.insert(Query(Aspect::Motion, Subject::State(place), view), entry);
         }
     }
 }
