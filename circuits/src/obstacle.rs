@@ -2,7 +2,7 @@
 
 use crate::circuit::Circuit;
 use crate::diagnostic::quote;
-use crate::model::{Trouble, is_plain};
+use crate::model::Trouble;
 use crate::netlist::{Driver, GateKind, NetId, Storage};
 use crate::protocol::Cause;
 
@@ -32,6 +32,9 @@ impl Trouble {
             Self::Dead => "never gets a clock edge, so it keeps its state",
             Self::Glitch => "may get a glitch or a late edge at its clock pin, and is X then",
             Self::Race => "may race with its data, and is X then",
+            Self::OpenLoop => {
+                "may be open on a loop, and is X then; all clocks pulse together, so give one of two phases `--clock NAME=1`"
+            }
             Self::AlwaysReset => "is always set or reset",
             Self::UnsureReset => "may be set or reset for a moment, or both at once, and is X then",
         }
@@ -42,7 +45,7 @@ impl Circuit {
     /// The causes that may block faults of this circuit, in order.
     pub(crate) fn causes(&self) -> Vec<Cause> {
         let netlist = self.netlist();
-        let is_unrolled = !is_plain(netlist, &self.protocol);
+        let is_unrolled = !self.protocol.leaves_plain(netlist);
         let has = |driver: Driver| netlist.nets().any(|net| netlist.driver(net) == driver);
         let is_present = |cause: &Cause| match cause {
             Cause::Hold => !self.constraints().holds.is_empty(),
@@ -139,7 +142,7 @@ impl Circuit {
             let storage = &mapping.storage[place];
             obstacles.push(of_storage(trouble.cause(), storage, trouble.note(storage)));
         }
-        if !is_plain(netlist, &self.protocol) {
+        if !self.protocol.leaves_plain(netlist) {
             obstacles
                 .extend(self.irregular().map(|(cause, own, note)| of_storage(cause, own, note)));
         }
@@ -197,13 +200,13 @@ impl Circuit {
                 }
             }
         };
+        let name =
+            |net| netlist.column_of(net).map_or(netlist.name(net), |own| netlist.input_name(own));
         let mut warnings = Vec::new();
         let mut of_nets = |nets: &[NetId], note: &str| {
             if !nets.is_empty() {
-                warnings.push(sentence(
-                    nets.iter().map(|&net| place(netlist.name(net), net)).collect(),
-                    note,
-                ));
+                warnings
+                    .push(sentence(nets.iter().map(|&net| place(name(net), net)).collect(), note));
             }
         };
         let guessed = netlist.mapping.as_ref().map_or(&[][..], |own| &own.guessed_clocks);

@@ -1,6 +1,6 @@
 //! What the tester does: the columns that it fixes, pulses and ignores. It knows nothing of gates.
 
-use crate::netlist::{NetId, Netlist};
+use crate::netlist::{Inout, NetId, Netlist};
 
 /// Inputs that are held or pulsed, and outputs that are masked.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -106,6 +106,11 @@ impl Protocol {
             }
             if rigour.has(Cause::Clock) {
                 protocol.clocks.extend(&mapping.clocks);
+                let is_clock =
+                    |inout: &&Inout| mapping.clocks.iter().any(|&(own, _)| own == inout.value);
+                protocol.fixed.extend(
+                    mapping.inouts.iter().filter(is_clock).map(|inout| (inout.drive, true)),
+                );
             }
         }
         if rigour.has(Cause::Hold) {
@@ -120,6 +125,13 @@ impl Protocol {
             protocol.masks.extend(&constraints.masks);
         }
         protocol
+    }
+
+    /// Whether a capture of `netlist` is one pass through its gates. Idle resets have no faults, so they
+    /// matter only to patterns that assert them.
+    pub(crate) fn leaves_plain(&self, netlist: &Netlist) -> bool {
+        let idle = |net| netlist.idle_value(net).filter(|_| self.rigour != Rigour::AnyResets);
+        netlist.is_plain_with(|net| self.value_of(net).or_else(|| idle(net)))
     }
 
     pub(crate) fn value_of(&self, net: NetId) -> Option<bool> {

@@ -9,6 +9,10 @@ use super::verilog;
 use crate::diagnostics::{Message, Source};
 use crate::files;
 
+pub fn is_liberty(path: &Path) -> bool {
+    path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(".lib")
+}
+
 /// By the extension, or else by a word that only Verilog has.
 fn is_verilog(path: &Path, text: &str) -> bool {
     let name = path.to_string_lossy().to_lowercase();

@@ -137,6 +137,13 @@ impl<Files: Further> Args<Files> {
     }
 
     fn open_design(&self, included: &mut Vec<PathBuf>) -> Result<Text> {
+        let mut design = [&self.path].into_iter().chain(self.further());
+        if let Some(path) = design.find(|path| library::is_liberty(path)) {
+            bail!(
+                "{0} is a library, and no part of the design: give it as `--lib {0}`",
+                path.display()
+            );
+        }
         let text = files::read_text(&self.path)?;
         match (Format::of(&self.path, &text), self.further().next()) {
             (Format::Verilog, _) => {

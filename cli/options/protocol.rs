@@ -95,6 +95,10 @@ impl Args {
             let found = find(name, &port_names(netlist));
             ensure!(!found.is_empty(), "--clock {name}: the netlist has no input of that name");
             ensure!(
+                netlist.idle_inputs().all(|(column, _)| !found.contains(&column)),
+                "--clock {name}: it is a supply, or drives only sets and resets"
+            );
+            ensure!(
                 holds.iter().all(|(column, _)| !found.contains(column)),
                 "--clock {name}: it is held too, and cannot pulse"
             );
@@ -127,7 +131,7 @@ impl Args {
             );
             ensure!(
                 !netlist.idle_inputs().any(breaks),
-                "--hold {name}: that keeps flops set or reset, or a supply off, so nothing is captured"
+                "--hold {name}: that keeps flops set or reset, or a supply off; tests need it at the other value"
             );
             holds.extend(found.into_iter().map(|column| (column, *value)));
         }

@@ -132,7 +132,7 @@ fn a_flop_is_cut_and_its_clock_and_reset_are_counted() {
     );
 
     sandbox.run("atpg t.v --lib t.lib --hold rst=1", 2).says(&["keeps flops set or reset"]);
-    sandbox.run("faultsim t.v all.test --lib t.lib --fail-under 100", 0);
+    sandbox.run("faultsim t.v all.test --lib t.lib --classify --fail-under 100", 0);
 
     sandbox.write(
         "t.v",

@@ -282,3 +282,40 @@ fn supplies_are_constants() {
     );
     sandbox.run("faultsim t.v all.test --lib t.lib", 0).says(&["as if up=1"]);
 }
+
+#[test]
+fn the_tester_always_drives_an_inout_that_is_a_clock() {
+    let body = "TRI t (.A(1'b0), .E(stretch), .Y(scl)); FF r (.C(scl), .D(d), .Q(q));";
+    let sandbox = design("inout scl, input stretch, d, output q", body);
+    blocked(&sandbox, "");
+    assert_eq!(sandbox.json("t.json")["collapsed"]["aborted"], 0);
+    let patterns = sandbox.read("t.test");
+    let mut rows = patterns.lines().filter_map(|line| line.split_once(": "));
+    assert!(
+        rows.all(|(_, bits)| bits.starts_with("00") && bits.ends_with(&bits[2..3])),
+        "{patterns}"
+    );
+}
+
+#[test]
+fn two_phases_that_overlap_get_a_warning() {
+    let body = "OPEN m (.G(one), .D(n), .Q(p)), s (.G(two), .D(p), .Q(q)); xor (n, d, q);";
+    let sandbox = design("input one, two, d, output q", body);
+    assert!(blocked(&sandbox, "").0.contains("may be open on a loop"));
+    sandbox.write("one.test", "00110\n");
+    assert!(sandbox.run("sim t.v --lib t.lib -i one.test", 0).stdout.ends_with("1: 0XX\n"));
+}
+
+#[test]
+fn a_test_may_assert_a_reset_to_end_a_race() {
+    let body = "not (n, p); FFR f (.C(c), .R(r), .D(n), .Q(p)); xor (x, p, d); FF s (.C(k), .D(x), .Q(q));";
+    let sandbox = design("input c, k, r, d, output q", body);
+    let (_, faults) = blocked(&sandbox, "");
+    assert!(!faults.iter().any(|fault| fault.starts_with("s/D")), "{faults:?}");
+}
+
+#[test]
+fn equal_gates_may_share_a_net() {
+    let body = "buf u (k, clk), v (k, clk); FF r (.C(k), .D(d), .Q(q));";
+    responds(&design("input clk, d, output q", body), "", |[_, d, q]| [q, d].map(Some));
+}

@@ -122,11 +122,10 @@ fn flows(text: &str, read: Result<(Netlist, Vec<Diagnostic>), Diagnostic>) -> bo
             let converted = Circuit::new(converted);
             assert_eq!(responses, Grader::new(&converted, options.simd).responses(&tests.patterns));
         }
-        circuit
-            .netlist()
-            .testbench()
-            .into_iter()
-            .for_each(|bench| bench.write(&tests.patterns, &responses, &mut sink()).unwrap());
+        if let Some(bench) = circuit.netlist().testbench() {
+            let written = bench.write(&tests.patterns, &responses, &mut sink());
+            assert_eq!(written.is_ok(), bench.obstacle().is_none());
+        }
     }
     true
 }
@@ -189,7 +188,8 @@ fn models_and_primitives() {
             .and_then(|()| options.library.add_verilog(&sources));
         accepted(text, read).is_some() && flows(DESIGN, Netlist::from_verilog(DESIGN, &options))
     });
-    let design = [DESIGN, &models].concat();
+    // Only a library's cells take supply pins that their models lack.
+    let design = [&DESIGN.replace(", .VDD(1'b1)", ""), &*models].concat();
     let mut options = ReadOptions::default();
     options.top = Some("t".to_owned());
     fuzz(&[&design], |text| flows(text, Netlist::from_verilog(text, &options)));

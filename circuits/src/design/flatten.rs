@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assignments::Assignment;
 use super::hierarchy::Hierarchy;
-use super::{Bit, Direction, Instance, Kind, Module, ReadOptions, Signal};
+use super::{Bit, Direction, Instance, Kind, Module, Signal};
 use crate::diagnostic::{Diagnostic, quote, span_of};
 use crate::netlist::{Path, Title};
 

@@ -87,10 +87,20 @@ impl Finder<'_> {
         if let Some(&line) = self.sites.get(site) {
             return Ok(line);
         }
-        if netlist.mapping.is_some() {
+        if let Some(mapping) = &netlist.mapping {
             let line = self.nets.get(site).and_then(|&net| faults.lines.of_net[net]);
-            let error = || {
-                self.error(site, format!("the fault model has no pin, port or net {}", quote(site)))
+            let error = || match mapping.parked.iter().any(|(_, label)| **label == *site) {
+                true => self.error(
+                    site,
+                    format!(
+                        "{} feeds only clocks, resets or supplies, and is outside the fault model",
+                        quote(site)
+                    ),
+                ),
+                false => self.error(
+                    site,
+                    format!("the fault model has no pin, port or net {}", quote(site)),
+                ),
             };
             return line.ok_or_else(|| error().help(LISTING));
         }

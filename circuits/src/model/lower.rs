@@ -3,7 +3,7 @@
 //! Every net gets a node of its own, and every pin is one input of one node, so each line has a
 //! [`Site`]. The nodes of a gate give an unknown output only when the gate's own output is unknown.
 //!
-//! That is the whole model of a [plain](super::plain) design. Of any other it is only a sketch, for
+//! That is the whole model of a [plain](Netlist::is_plain) design. Of any other it is only a sketch, for
 //! SCOAP and for paths: storage is cut, what is unknown is an input, and a bus is an OR of ANDs.
 
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,6 +1,6 @@
 //! The design under the protocol, as combinational logic. `docs/clocks.md` has the rules.
 //!
-//! A [plain] design is its gates, [lowered](lower) once. Any other is [unrolled](unroll): each [net](net)
+//! A [plain](Netlist::is_plain) design is its gates, [lowered](lower) once. Any other is [unrolled](unroll): each [net](net)
 //! and each bit of [storage] gets logic for each [view] of it that the responses depend on, on two
 //! [rails] where it may be unknown. A fault is then [injected](inject) in all copies of its line.
 
@@ -8,7 +8,6 @@ mod expand;
 mod inject;
 mod lower;
 mod net;
-mod plain;
 mod probe;
 mod query;
 mod rails;
@@ -22,7 +21,6 @@ use crate::logic::{Graph, Network, Site, Target};
 use crate::netlist::{NetId, Netlist};
 use crate::protocol::Protocol;
 pub(crate) use lower::Lowered;
-pub(crate) use plain::is_plain;
 pub(crate) use storage::Trouble;
 use unroll::Unroller;
 
@@ -59,7 +57,7 @@ impl Model {
     ) -> Self {
         let representatives = classes.map(|class| (class, faults.representative(class)));
         let stuck = representatives.map(|(class, own)| (class, faults.line(own), own.stuck_at()));
-        if is_plain(netlist, protocol) {
+        if protocol.leaves_plain(netlist) {
             let lowered = Lowered::under(netlist, protocol);
             let placed = stuck.map(|(class, line, value)| (class, Some(lowered.site(line)), value));
             return Self::of(&lowered.network, placed, Findings::default());

@@ -188,6 +188,12 @@ impl Unroller<'_> {
             return;
         }
 
+        for query in members {
+            if let Query(_, Subject::State(place), View::Rest(step)) = *query {
+                self.looped.insert((place, step));
+            }
+        }
+
         let rounds = (LOOP_WORK / members.len()).clamp(ROUNDS[0], ROUNDS[1]);
         let mover = |query: &Query| match *query {
             Query(
@@ -197,7 +203,12 @@ impl Unroller<'_> {
             ) => Some(Mover { place, step, view }),
             _ => None,
         };
-        let movers: Vec<Mover> = members.iter().filter_map(mover).collect();
+        let mut movers: Vec<Mover> = members.iter().filter_map(mover).collect();
+        // Motion before an edge follows from the ripples, and needs no round of its own between them.
+        let is_ripple = |own: &Mover| matches!(own.view, View::Ripple(_));
+        if movers.iter().any(is_ripple) {
+            movers.retain(is_ripple);
+        }
         let is_cut_short = if movers.is_empty() {
             // A round that matters makes a feedback level known, or rules out a feedback edge.
             let is_changing = (0..feedback.min(rounds)).all(|_| self.narrow(members));

@@ -19,6 +19,8 @@ pub(crate) enum Trouble {
     Glitch,
     /// Its data may move as it is taken.
     Race,
+    /// It is a latch on a loop, and may be open while nothing else breaks that.
+    OpenLoop,
     /// Its set or reset is always active.
     AlwaysReset,
     /// Its set or reset may be active for a moment, or both at once.
@@ -32,7 +34,7 @@ impl Trouble {
     }
 
     pub(crate) fn cause(self) -> Cause {
-        if self <= Self::Race { Cause::Clock } else { Cause::Reset }
+        if self <= Self::OpenLoop { Cause::Clock } else { Cause::Reset }
     }
 }
 
@@ -87,17 +89,7 @@ impl<'a> Unroller<'a> {
             View::Sample(step, root) => {
                 self.motion(Subject::State(place), View::Before(step, root))
             }
-            View::Before(step, root) => match self.is_stirred(self.storage(place), step, root)? {
-                Lit::FALSE => Ok(Motion::NONE),
-                // Where it would go depends on this very view.
-                is_stirred if self.roots.of(self.netlist, self.storage(place)) == root => {
-                    Ok(Motion::either_way(is_stirred))
-                }
-                is_stirred => {
-                    let motion = self.motion(Subject::State(place), View::Ripple(step))?;
-                    Ok(self.rails.only_if(is_stirred, motion))
-                }
-            },
+            View::Before(step, root) => self.stir(place, step, root),
             _ => Ok(Motion::NONE),
         }
     }
@@ -131,9 +123,9 @@ impl<'a> Unroller<'a> {
         Ok([clear?, preset?])
     }
 
-    fn reset_motions(&mut self, storage: &Storage, step: Step) -> Asked<Resets<Motion>> {
+    fn reset_motions(&mut self, storage: &Storage, view: View) -> Asked<Resets<Motion>> {
         let [clear, preset] = self.resets(storage).map(|own| match own {
-            Some(own) => self.control_motion(own, step.whole()),
+            Some(own) => self.control_motion(own, view),
             None => Ok(Motion::NONE),
         });
         Ok([clear?, preset?])
@@ -206,7 +198,7 @@ impl<'a> Unroller<'a> {
         let old = self.level(Subject::State(place), step.start())?;
         let Capture { is_prompt, is_stray, data } = self.capture(place, step, true)?;
         let resets = self.reset_levels(storage, View::Rest(step))?;
-        let motions = self.reset_motions(storage, step)?;
+        let motions = self.reset_motions(storage, step.whole())?;
 
         // A reset that has ended may have acted.
         let passing = [0, 1].map(|own| {
@@ -228,10 +220,12 @@ impl<'a> Unroller<'a> {
 
         let may_be_open = self.rails.may_be_high(is_open);
         let needs_no_enable = Lit::TRUE ^ !(storage.is_latch() && storage.resets().count() == 2);
+        let is_surely_open = self.rails.is_high(is_open);
         let are_active = resets.map(|own| self.rails.is_high(own));
         for (trouble, sign) in [
             (Trouble::Dead, self.rails.any([is_prompt, is_stray, may_be_open, needs_no_enable])),
             (Trouble::Glitch, self.rails.both(is_stray, !level.known)),
+            (Trouble::OpenLoop, self.rails.both(is_surely_open, !level.known)),
             (Trouble::AlwaysReset, !self.rails.any(are_active)),
             (Trouble::UnsureReset, self.rails.both(is_unsure, !level.known)),
         ] {
@@ -246,7 +240,7 @@ impl<'a> Unroller<'a> {
         let old = self.level(Subject::State(place), step.start())?;
         let capture = self.capture(place, step, false)?;
         let resets = self.reset_levels(storage, step.whole())?;
-        let motions = self.reset_motions(storage, step)?;
+        let motions = self.reset_motions(storage, step.whole())?;
 
         // Each value that it may be driven to at any time, and when. A clean capture comes only once.
         let mut pulls = vec![(capture.is_stray, Level::X)];
@@ -323,32 +317,57 @@ impl<'a> Unroller<'a> {
         Ok(self.rails.only_if(may_be_open, pulled))
     }
 
-    /// Whether anything can set the storage going in `step` while `root` stands still.
-    fn is_stirred(&mut self, storage: &Storage, step: Step, root: Root) -> Asked<Lit> {
+    /// The edges that the storage's output may have in `step` while `root` stands still.
+    fn stir(&mut self, place: usize, step: Step, root: Root) -> Asked<Motion> {
+        let storage = self.storage(place);
+        let is_clocked = self.is_clocked_early(storage, step, root)?;
         // Only the clock trees are balanced: at other pins, the root's own edge may come early.
+        let [clear, preset] = self.reset_motions(storage, View::Sample(step, root))?;
+        let is_released = self.rails.either(clear.falls, preset.falls);
+        let is_stirred = self.rails.any([is_clocked, is_released, clear.rises, preset.rises]);
+        if is_stirred == Lit::FALSE {
+            return Ok(Motion::NONE);
+        } else if self.roots.of(self.netlist, storage) != root {
+            let motion = self.motion(Subject::State(place), View::Ripple(step))?;
+            return Ok(self.rails.only_if(is_stirred, motion));
+        }
+
+        // What the root's own storage would capture depends on this very view.
+        let old = self.level(Subject::State(place), step.start())?;
+        let old = self.towards(old);
+        let may_be_low = self.rails.either(old.falls, clear.rises);
+        let may_be_high = self.rails.either(old.rises, preset.rises);
+        let rises = self.rails.both(preset.rises, may_be_low);
+        let falls = self.rails.both(clear.rises, may_be_high);
+        // When a reset ends, the other one takes over, or a latch's data.
+        let mut is_free = is_clocked;
+        let levels = self.reset_levels(storage, View::Sample(step, root))?;
+        for (own, other) in [clear, preset].into_iter().zip(levels.into_iter().rev()) {
+            let is_waiting =
+                if storage.is_latch() { Lit::TRUE } else { self.rails.may_be_high(other) };
+            let takes_over = self.rails.both(own.falls, is_waiting);
+            is_free = self.rails.either(is_free, takes_over);
+        }
+        Ok(self.rails.join(Motion { rises, falls }, Motion::either_way(is_free)))
+    }
+
+    /// Whether the storage may take data in `step` while `root` stands still.
+    fn is_clocked_early(&mut self, storage: &Storage, step: Step, root: Root) -> Asked<Lit> {
         let view = View::Before(step, root);
-        let early = View::Sample(step, root);
-        let mut motions = Vec::new();
-        let mut stirs = Vec::new();
         match storage.timing {
-            Timing::Implicit => {
-                stirs.push(Lit::TRUE ^ (step != Step::Lead || root == Root::Implicit))
-            }
-            Timing::Edge(clock) => stirs.push(self.control_motion(clock, view)?.rises),
+            Timing::Implicit => Ok(Lit::TRUE ^ (step != Step::Lead || root == Root::Implicit)),
+            Timing::Edge(clock) => Ok(self.control_motion(clock, view)?.rises),
             Timing::Level(enable) => {
-                motions.push(self.control_motion(enable, view)?);
+                let mut motion = self.control_motion(enable, view)?;
                 let is_open = self.control_level(enable, view)?;
                 if is_open != Level::constant(false) {
-                    let data = self.pin_motion(storage.data, early)?;
+                    let data = self.pin_motion(storage.data, View::Sample(step, root))?;
                     let may_be_open = self.rails.may_be_high(is_open);
-                    motions.push(self.rails.only_if(may_be_open, data));
+                    let passed = self.rails.only_if(may_be_open, data);
+                    motion = self.rails.join(motion, passed);
                 }
+                Ok(self.rails.moves(motion))
             }
         }
-        for reset in self.resets(storage).into_iter().flatten() {
-            motions.push(self.control_motion(reset, early)?);
-        }
-        stirs.extend(motions.into_iter().flat_map(|motion| [motion.rises, motion.falls]));
-        Ok(self.rails.any(stirs))
     }
 }

@@ -43,6 +43,8 @@ pub(super) struct Unroller<'a> {
     pub(super) cut_pins: FxHashSet<PinId>,
     pub(super) slopes: Slopes,
     pub(super) signs: Signs,
+    /// The storage whose settled value is on a loop, and in which step.
+    pub(super) looped: FxHashSet<(usize, Step)>,
     stimuli: FxHashMap<NetId, Level>,
     inputs: Vec<Option<NodeId>>,
     pub(super) memo: Memo,
@@ -67,6 +69,7 @@ impl<'a> Unroller<'a> {
             cut_pins: cut_pins.copied().collect(),
             slopes,
             signs: Signs::new(),
+            looped: FxHashSet::default(),
             stimuli: FxHashMap::default(),
             inputs: Vec::new(),
             memo: Memo::default(),
@@ -119,7 +122,10 @@ impl<'a> Unroller<'a> {
         let proper: Vec<Lit> = netlist.inouts().iter().map(is_proper).collect();
         let required = self.rails.all(proper);
 
-        let Self { rails, inputs, signs, cut_loops, .. } = self;
+        let Self { rails, inputs, mut signs, looped, cut_loops, .. } = self;
+        signs.retain(|&(place, own, step), _| {
+            own != Trouble::OpenLoop || looped.contains(&(place, step))
+        });
         Unrolled { rails, inputs, outputs, calm, required, signs, cut_loops }
     }
 

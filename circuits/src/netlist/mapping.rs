@@ -48,6 +48,8 @@ pub(crate) struct Inout {
     pub(crate) value: NetId,
     /// Whether the tester drives. It is no column: a pattern has X for the value where it does not.
     pub(crate) drive: NetId,
+    /// The port's own net.
+    pub(crate) bus: NetId,
 }
 
 #[derive(Default)]
@@ -67,7 +69,7 @@ pub(crate) struct Mapping {
     pub(crate) unused: Vec<NetId>,
     /// The inputs that are supplies, with their levels.
     pub(crate) supplies: Vec<(NetId, bool)>,
-    /// The inputs and flops that drive only sets and resets, with the values that keep those idle.
+    /// The inputs that drive only a plain design's sets and resets, with the values that keep those idle.
     pub(crate) rests: Vec<(NetId, bool)>,
     /// The inputs that pulse, with their idle values.
     pub(crate) clocks: Vec<(NetId, bool)>,

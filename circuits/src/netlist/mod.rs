@@ -8,6 +8,7 @@ mod builder;
 pub(crate) mod fixture;
 mod mapping;
 mod order;
+mod plain;
 mod storage;
 mod title;
 mod trees;
@@ -109,8 +110,8 @@ impl Netlist {
         self.mapping.as_ref().map_or_else(gates, |mapping| mapping.gates)
     }
 
-    /// The pattern columns that drive only asynchronous sets and resets, or power pins, each with the
-    /// value that the fault model takes it to have.
+    /// The pattern columns that are supplies, or that drive only the asynchronous sets and resets of a
+    /// [plain](Self::is_plain) design, each with the value that generated patterns give it.
     pub fn idle_inputs(&self) -> impl Iterator<Item = (usize, bool)> {
         let rests = self.mapping.iter().flat_map(|own| own.supplies.iter().chain(&own.rests));
         rests.filter_map(|&(net, value)| Some((self.column_of(net)?, value)))

@@ -3,7 +3,7 @@
 //! A tree's faults are not redundant: they are tested by the scan itself, which ideal access leaves
 //! out. The logic that gates a clock keeps its faults, up to the pin where it meets the clock.
 
-use super::{Control, Driver, GateKind, Line, Mapping, NetId, NetSet, Netlist, Storage};
+use super::{Control, Driver, GateKind, Inout, Line, Mapping, NetId, NetSet, Netlist, Storage};
 
 impl Netlist {
     /// The net behind the buffers and inverters that drive `control`.
@@ -35,6 +35,13 @@ impl Netlist {
         mapping.rests = self.find_rests(&mapping, &data);
         mapping.clocks.retain(|(net, _)| !held.contains(net));
         self.mapping = Some(mapping);
+
+        // Elsewhere a reset can end a race or make an edge, and so be part of a test.
+        if !self.is_plain()
+            && let Some(mapping) = &mut self.mapping
+        {
+            mapping.rests.clear();
+        }
     }
 
     /// Returns the nets that a clock reaches.
@@ -66,6 +73,10 @@ impl Netlist {
             let inputs = inputs.filter(|&net| cone.contains(net));
             let before = clocks.len();
             clocks.extend(inputs.clone().filter(|&net| has_clock_name(self.name(net))));
+            if clocks.len() == before {
+                let is_pin = |inout: &&Inout| unclocked.clone().any(|&(_, net)| net == inout.bus);
+                clocks.extend(mapping.inouts.iter().filter(is_pin).map(|inout| inout.value));
+            }
             if clocks.len() > before {
                 continue;
             }
@@ -162,21 +173,19 @@ impl Netlist {
 /// Whether a name says that its net is a clock, and not a clock's enable or select.
 fn has_clock_name(name: &str) -> bool {
     const CLOCKS: [&str; 4] = ["ck", "cp", "tck", "sck"];
-    const CONTROLS: [&str; 12] = [
-        "en", "ena", "enable", "sel", "select", "gate", "dis", "disable", "stop", "off", "pol",
-        "inv",
-    ];
+    const CONTROLS: &str =
+        "en ena enable sel select gate dis disable stop off on pol inv use req run mode bypass";
     let name = name.to_ascii_lowercase();
     let spaced = name.replace("clock", " ck ").replace("clk", " ck ");
     let words = spaced.split(|sign: char| !sign.is_ascii_alphabetic());
     words.clone().any(|word| CLOCKS.contains(&word))
-        && !words.clone().any(|word| CONTROLS.contains(&word))
+        && !words.clone().any(|word| CONTROLS.split(' ').any(|own| own == word))
 }
 
 #[test]
 fn a_clocks_controls_do_not_have_its_name() {
     let clocks = ["clk", "CLK_B", "wb_clk_i", "sysclk2", "io_clock", "TCK", "ck[1]"];
-    let others = ["clk_en", "clken", "clkSel", "ack", "block", "en", "clock_gate", "unlock"];
+    let others = ["clk_en", "clken", "clkSel", "ack", "block", "en", "clock_gate", "use_ext_clk"];
     assert_eq!(clocks.map(has_clock_name), [true; 7]);
     assert_eq!(others.map(has_clock_name), [false; 8]);
 }

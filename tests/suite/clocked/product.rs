@@ -55,6 +55,11 @@ impl Product {
         self.circuit.clocks().into_iter().map(|(at, idle)| (at - self.spares, idle)).collect()
     }
 
+    /// The columns that keep resets idle in generated patterns, with their values.
+    pub fn idle_inputs(&self) -> Vec<(usize, bool)> {
+        self.circuit.netlist().idle_inputs().map(|(at, idle)| (at - self.spares, idle)).collect()
+    }
+
     pub fn rows(&self, patterns: &Patterns) -> Vec<Row> {
         patterns.ids().map(|id| patterns.row(id).skip(self.spares).collect()).collect()
     }

@@ -128,8 +128,16 @@ impl<'a> Elaborator<'_, 'a> {
         operands: Vec<Operand>,
     ) -> Result<NetId, Diagnostic> {
         let (nets, labels): (Vec<NetId>, Vec<Label>) = operands.into_iter().unzip();
-        self.builder.drive(net, place, driver, &nets, |_, net| net)?;
-        self.mapping.stems[net] = label;
+        // Equal gates on the same inputs are one stronger driver.
+        let is_twin = matches!(driver, Driver::Gate(_))
+            && self.driver(net) == driver
+            && self.builder.netlist().operands(net).eq(nets.iter().copied());
+        let own = if is_twin { self.new_net(format!("{}$", self.name(net)), place) } else { net };
+        if is_twin {
+            self.share(net, Source::Link(own), place);
+        }
+        self.builder.drive(own, place, driver, &nets, |_, net| net)?;
+        self.mapping.stems[own] = label;
         self.mapping.branches.extend(labels);
         Ok(net)
     }

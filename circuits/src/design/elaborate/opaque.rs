@@ -63,7 +63,7 @@ impl<'f, 'a> Elaborator<'f, 'a> {
             let message =
                 format!("{} {cause}is a black box: the outputs of {which} are X", quote(kind));
             let advice = format!(
-                "if a test mode reaches its pins, `--cut {kind}` treats them as scan points"
+                "--lib may give a whole model of it; or, if a test mode reaches its pins, `--cut {kind}` treats them as scan points"
             );
             self.builder.warn(self.error(leaf.place, message).help(advice));
         }

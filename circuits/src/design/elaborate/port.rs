@@ -143,7 +143,7 @@ impl<'a> Elaborator<'_, 'a> {
             vec![(value, None), (drive, None)],
         )?;
         self.share(bit.net, Source::ThreeState(driver), bit.place);
-        self.mapping.inouts.push(Inout { value, drive });
+        self.mapping.inouts.push(Inout { value, drive, bus: bit.net });
         self.mapping.column_names.insert(value, bit.name.as_str().into());
         self.terminal_of(bit).input = Some(value);
         self.add_output(bit)

@@ -85,6 +85,11 @@ pub fn run(case: &Case, draws: usize) -> Result<Counts, Failure> {
     let network = Network::new(design);
     let tester = setup::tester(case, &product, &network)?;
     let rules = Rules::new(&network, &tester);
+    let mut all_patterns = rules.all_patterns();
+    for (place, idle) in product.idle_inputs() {
+        let is_free = tester.drives[place].1 == Drive::Free;
+        all_patterns.retain(|pattern| !is_free || pattern[place] == Some(idle));
+    }
     let trial = Trial {
         case,
         product: &product,
@@ -92,7 +97,7 @@ pub fn run(case: &Case, draws: usize) -> Result<Counts, Failure> {
         chip: Chip::new(design, &tester),
         rules: &rules,
         free_view: FreeView::new(design),
-        all_patterns: rules.batches(&rules.all_patterns()),
+        all_patterns: rules.batches(&all_patterns),
         faults: setup::faults(case, &product, &network)?,
         draws,
         random: RefCell::new(Xoshiro256PlusPlus::seed_from_u64(case.seed)),
