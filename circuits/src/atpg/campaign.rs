@@ -37,6 +37,9 @@ const FIRST_BUDGET: u64 = 256;
 const BUDGET_GROWTH: u64 = 16;
 /// With guards, the logic is several times as large, and a backtrack that much dearer.
 const FIRST_GUARDED_BUDGET: u64 = 16;
+/// Where a loop is too large to follow, hundreds of faults can be out of reach. There the limit counts
+/// for all faults together, and a backtrack once for every so many nodes.
+const CUT_LOOP_NODES: u64 = 8000;
 /// With no more inputs than this, trying every pattern is quicker than a second, larger search.
 const ENUMERATED: usize = 18;
 /// It is quicker even than the first, with this many, where the search has guards to meet.
@@ -156,6 +159,10 @@ impl Campaign {
                 return self.enumerate(context);
             }
             budget = budget.saturating_mul(BUDGET_GROWTH).min(limit);
+            let work = budget.saturating_mul((self.live.len() * graph.nodes.len()) as u64);
+            if !context.circuit.findings.cut_loops.is_empty() && work / CUT_LOOP_NODES > limit {
+                return;
+            }
         }
     }
 

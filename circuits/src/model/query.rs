@@ -17,6 +17,8 @@ const LOOP_WORK: usize = 600;
 /// A loop gets at least and at most this many rounds. With two, storage can gate its own clock;
 /// with three, two clocks can race with each other.
 const ROUNDS: [usize; 2] = [2, 6];
+/// A larger loop through latches gets one round. It is a data path, and more copies of that are beyond the search.
+const LARGEST_LATCH_LOOP: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Subject {
@@ -194,7 +196,11 @@ impl Unroller<'_> {
             }
         }
 
-        let rounds = (LOOP_WORK / members.len()).clamp(ROUNDS[0], ROUNDS[1]);
+        let is_latch = |query: &Query| matches!(query.1, Subject::State(place) if self.netlist.storage()[place].is_latch());
+        let rounds = match members.len() {
+            count if count > LARGEST_LATCH_LOOP && members.iter().any(is_latch) => 1,
+            count => (LOOP_WORK / count).clamp(ROUNDS[0], ROUNDS[1]),
+        };
         let mover = |query: &Query| match *query {
             Query(
                 Aspect::Motion,
