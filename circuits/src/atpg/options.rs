@@ -51,14 +51,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (effort, fill, simd) = Default::default();
         Self {
-            effort,
-            fill,
+            effort: Effort::default(),
+            fill: Fill::default(),
             detections: NonZeroU16::MIN,
             seed: 1,
             backtrack_limit: 1_000_000,
-            simd,
+            simd: Simd::default(),
         }
     }
 }

@@ -11,8 +11,10 @@ mod net;
 mod probe;
 mod query;
 mod rails;
+mod ripple;
 mod roots;
 mod storage;
+mod trouble;
 mod unroll;
 mod view;
 
@@ -21,7 +23,7 @@ use crate::logic::{Graph, Network, Site, Target};
 use crate::netlist::{NetId, Netlist};
 use crate::protocol::Protocol;
 pub(crate) use lower::Lowered;
-pub(crate) use storage::Trouble;
+pub(crate) use trouble::Trouble;
 use unroll::Unroller;
 
 /// Its stimuli are the pattern columns, then whether the tester drives each inout, then whatever the

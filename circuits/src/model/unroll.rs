@@ -8,7 +8,7 @@ use sixfold_solver::Lit;
 use super::query::{Memo, Subject};
 use super::rails::{Level, Rails};
 use super::roots::{Roots, Slopes};
-use super::storage::Trouble;
+use super::trouble::Trouble;
 use super::view::{Step, View};
 use crate::logic::NodeId;
 use crate::netlist::{Driver, Inout, Line, NetId, Netlist, PinId};

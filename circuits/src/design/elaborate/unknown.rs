@@ -34,13 +34,13 @@ pub(super) fn warn(builder: &mut Builder<'_>, mapping: &Mapping) {
         let words = ["is a combinational loop", "form a combinational loop"];
         let mut warning = builder.remark(first, words);
         warning.message += ", which is X unless a value breaks it";
-        if let [_, others @ ..] = &loops[..]
-            && let Some(next) = others.first()
-        {
+        if let [_, next, ..] = &loops[..] {
             let name = quote(netlist.name(next[0]));
-            warning.message += &format!("; there are {} more, the next at {name}", others.len());
+            warning.message += &format!("; there are {} more, the next at {name}", loops.len() - 1);
         }
         warnings.push(warning);
     }
-    warnings.into_iter().for_each(|warning| builder.warn(warning));
+    for warning in warnings {
+        builder.warn(warning);
+    }
 }
