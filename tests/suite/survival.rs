@@ -99,7 +99,7 @@ fn past_a_limit_the_refusal_takes_little_memory() {
         (
             "nested.v",
             format!("module m (output y); assign y = {}; endmodule", "{".repeat(99_999)).into(),
-            "nest more than 64",
+            "nest more than 128",
         ),
         ("wide.v", "module m (output [4000000000:0] y); endmodule".into(), "wider than the limit"),
         (
