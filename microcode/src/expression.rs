@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::program::{WIDEST_WORD, WordId};
+use crate::microword::WIDEST_WORD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
@@ -37,7 +37,7 @@ pub(crate) enum Step<Name> {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Expression<Name = WordId>(pub(crate) Vec<Step<Name>>);
+pub(crate) struct Expression<Name>(pub(crate) Vec<Step<Name>>);
 
 impl<Name> Expression<Name> {
     pub(crate) fn number(number: impl Into<BigInt>) -> Self {

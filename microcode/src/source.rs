@@ -44,6 +44,25 @@ impl Span {
     }
 }
 
+/// Where something stands in the source, and the use of a macro that put it there, if any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Origin {
+    pub(crate) span: Span,
+    pub(crate) call: Option<Span>,
+}
+
+impl From<Span> for Origin {
+    fn from(span: Span) -> Self {
+        Self { span, call: None }
+    }
+}
+
+impl Origin {
+    pub(crate) fn error(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(self.span, message).via(self.call)
+    }
+}
+
 struct File {
     name: String,
     text: String,
@@ -109,6 +128,8 @@ pub struct Diagnostic {
     pub places: Vec<(Span, String)>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The further errors that the same run found.
+    pub others: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
@@ -117,7 +138,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn placeless(message: impl Into<String>) -> Self {
-        Self { message: message.into(), places: Vec::new(), help: None }
+        Self { message: message.into(), places: Vec::new(), help: None, others: Vec::new() }
     }
 
     pub(crate) fn also(mut self, span: Span, label: impl Into<String>) -> Self {
@@ -158,5 +179,48 @@ impl Diagnostic {
             }
             _ => error,
         }
+    }
+}
+
+/// The errors of one run.
+#[derive(Default)]
+pub(crate) struct Errors(Vec<Diagnostic>);
+
+impl Errors {
+    /// More than this say nothing new, and finding a near name for each takes a pass over all names.
+    const MOST: usize = 100;
+
+    /// A fault in a macro comes back with each use, so it is counted but shown once.
+    fn is_repeat(&self, error: &Diagnostic) -> bool {
+        let is_same = |known: &Diagnostic| {
+            known.message == error.message && known.places.first() == error.places.first()
+        };
+        self.0.iter().any(is_same)
+    }
+
+    /// Notes `error`. Fails with all of them when there are too many to go on.
+    pub(crate) fn add(&mut self, error: Diagnostic) -> Result<(), Diagnostic> {
+        self.0.push(error);
+        if self.0.len() < Self::MOST { Ok(()) } else { std::mem::take(self).finish() }
+    }
+
+    /// The value of `result`, or else notes its error.
+    pub(crate) fn note<T>(
+        &mut self,
+        result: Result<T, Diagnostic>,
+    ) -> Result<Option<T>, Diagnostic> {
+        result.map(Some).or_else(|error| self.add(error).map(|()| None))
+    }
+
+    /// Fails with the first error, which carries the others.
+    pub(crate) fn finish(self) -> Result<(), Diagnostic> {
+        let mut distinct = Self::default();
+        for error in self.0 {
+            if !distinct.is_repeat(&error) {
+                distinct.0.push(error);
+            }
+        }
+        let mut errors = distinct.0.into_iter();
+        errors.next().map_or(Ok(()), |first| Err(Diagnostic { others: errors.collect(), ..first }))
     }
 }

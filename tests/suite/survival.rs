@@ -108,7 +108,7 @@ fn past_a_limit_the_refusal_takes_little_memory() {
             "grow past",
         ),
         ("wide.mic", "J/=<0:99999>".into(), "from 0 to 4095"),
-        ("store.mc", ".store 1000000000\na: RETURN".into(), "65536"),
+        ("store.mc", ".store 1000000000\na: RETURN".into(), "524288"),
         ("wide.mc", ".width 1000000000\na: RETURN".into(), "4096"),
         ("nested.mc", format!(".store {}", "(".repeat(99_999)).into(), "200"),
     ];

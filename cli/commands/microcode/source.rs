@@ -123,7 +123,7 @@ impl Args {
                 .map_err(|error| format!("{error:#}"))
         };
         let (program, warnings) = Program::read(&mut sources, &files, &options, &mut include)
-            .map_err(|error| message(&sources, &error).into_error())?;
+            .map_err(|error| report_all(&sources, &error))?;
         for warning in &warnings {
             message(&sources, warning).warn();
         }
@@ -155,6 +155,16 @@ impl Loaded {
     pub fn size(&self) -> String {
         format!("{} words in a store of {}", self.program.words().len(), self.program.store_size())
     }
+}
+
+/// Prints all errors of a run but the last, which it returns.
+fn report_all(sources: &Sources, first: &Diagnostic) -> anyhow::Error {
+    let mut last = first;
+    for next in &first.others {
+        message(sources, last).complain();
+        last = next;
+    }
+    message(sources, last).into_error()
 }
 
 pub fn message<'a>(sources: &'a Sources, diagnostic: &'a Diagnostic) -> Message<'a> {

@@ -9,13 +9,13 @@ use super::parse::{Draft, Labels, Setting};
 use super::switches::Switches;
 use super::symbols::{Fallback, Symbols};
 use super::text::{self, Text};
-use crate::encode::{Field, Parity, Patch};
 use crate::expression::{Expression, Operator, Step};
-use crate::program::{Content, Demand, Rule, Word, WordId};
+use crate::microword::{self, Field};
+use crate::program::{Content, Demand, Parity, Patch, Rule, Word, WordId};
 use crate::source::{Diagnostic, Span};
 
 /// A listing has groups of four octal digits, and a word without `.WIDTH` fills its last group.
-pub(super) const GROUP: u32 = 12;
+const GROUP: u32 = 12;
 /// Limits on one word's macros, far above the three levels and dozens of items of real ones.
 const DEEPEST: usize = 64;
 const MOST_TEXT: usize = 1 << 16;
@@ -123,10 +123,10 @@ impl<'a> Assembler<'a> {
         };
         let content = Content {
             patches: bits.patches.iter().map(patch).collect(),
-            bits: bits.ones >> self.hidden,
+            bits: microword::from_number(&(bits.ones >> self.hidden), self.width),
             parities,
         };
-        Ok(Word { origin: draft.span.into(), labels: draft.labels.clone(), content })
+        Ok(Word::new(draft.span.into(), draft.labels.clone(), content))
     }
 
     /// Applies `FIELD/VALUE` or a macro. It is `source`, or comes from that through `depth` macros.

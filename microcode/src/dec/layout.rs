@@ -9,6 +9,9 @@ use super::text::Text;
 use crate::program::{Claim, Demand, LARGEST_STORE, Region, Rule, WordId};
 use crate::source::{Diagnostic, Span};
 
+/// A wider jump field holds more than an address, so it implies no larger store.
+const WIDEST_IMPLIED_ADDRESS: u32 = 16;
+
 /// DEC's order gives a pattern of this length or more a bonus of so many digits.
 const LONG: u32 = 9;
 const LONG_BONUS: u32 = 5;
@@ -132,7 +135,7 @@ impl Layout {
         {
             Some(highest) => Ok((fixed.fold(highest, u32::max) + 1).next_power_of_two()),
             None => {
-                address_bits.map(|bits| 1 << bits.min(LARGEST_STORE.ilog2())).ok_or_else(|| {
+                address_bits.map(|bits| 1 << bits.min(WIDEST_IMPLIED_ADDRESS)).ok_or_else(|| {
                     let error = Diagnostic::placeless("the size of the store is not known");
                     error.help("define the jump field `J`, or give a `.REGION`")
                 })

@@ -6,17 +6,15 @@
 
 mod assemble;
 mod layout;
-mod listing;
 mod parse;
 mod switches;
 mod symbols;
 mod text;
 
-use crate::program::{Address, DispatchRom, Program, WordId};
-use crate::read::{Dialect, ReadOptions};
+use crate::options::ReadOptions;
+use crate::program::{Address, ListingStyle, Program, Table, WordId};
 use crate::source::{Diagnostic, FileId, Sources};
 use assemble::Assembler;
-pub(crate) use listing::write_listing;
 use parse::Reader;
 
 pub(crate) fn read(
@@ -55,10 +53,9 @@ pub(crate) fn read(
     let (mut demands, claims) = layout.finish(store);
     let all = words.iter().chain(entries.iter().map(|(_, word)| word));
     demands.extend(all.flat_map(|word| assemble::reach(word, store)));
-    let dispatch =
-        (!entries.is_empty()).then_some(DispatchRom { width: assembler.width, words: entries });
-    Ok((
-        Program { claims, dispatch, ..Program::new(Dialect::Dec, store, width, words, demands) },
-        warnings,
-    ))
+    let mut program = Program::new(store, width, words, demands);
+    if !entries.is_empty() {
+        program.tables.push(Table::of_words(Table::DISPATCH, assembler.width, entries));
+    }
+    Ok((Program { claims, listing: ListingStyle::Margin, ..program }, warnings))
 }

@@ -6,8 +6,9 @@ use super::layout::Layout;
 use super::switches::Switches;
 use super::symbols::{Symbols, define};
 use super::text::{self, Text};
-use crate::program::{LARGEST_STORE, WIDEST_WORD, WordId};
-use crate::read::ReadOptions;
+use crate::microword::WIDEST_WORD;
+use crate::options::ReadOptions;
+use crate::program::{LARGEST_STORE, WordId};
 use crate::source::{Diagnostic, Span};
 
 /// Directives that shape only DEC's printed listing, or ask for what holds anyway.

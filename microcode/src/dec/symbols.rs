@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::text::{self, Text};
-use crate::program::WIDEST_WORD;
+use crate::microword::WIDEST_WORD;
 use crate::source::{Diagnostic, Span};
 
 /// What a field holds if a word sets none of its bits.

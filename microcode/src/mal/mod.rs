@@ -9,10 +9,10 @@ mod statement;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::encode::{Field, Patch};
 use crate::expression::{Expression, Step};
-use crate::program::{Claim, Content, Demand, Program, Region, Rule, Word, WordId};
-use crate::read::{Dialect, ReadOptions};
+use crate::microword::{self, Field};
+use crate::options::ReadOptions;
+use crate::program::{Claim, Content, Demand, Patch, Program, Region, Rule, Word, WordId};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use line::{Line, Token};
 use statement::{Control, Statements};
@@ -200,19 +200,18 @@ impl<'a> Draft<'a> {
                 origin: word.span.into(),
             };
             contents.push(Content {
-                bits: word.bits.into(),
+                bits: microword::from_number(&word.bits.into(), WIDTH),
                 patches: successor.map(patch).into_iter().collect(),
                 ..Content::default()
             });
             order.extend(successor);
         }
         let fill = contents.pop_if(|_| self.default.is_some());
-        let words = self.words.iter().zip(contents).map(|((label, word), content)| Word {
-            origin: word.span.into(),
-            labels: label.iter().map(|&label| label.to_owned()).collect(),
-            content,
+        let words = self.words.iter().zip(contents).map(|((label, word), content)| {
+            let labels = label.iter().map(|&label| label.to_owned()).collect();
+            Word::new(word.span.into(), labels, content)
         });
-        let program = Program::new(Dialect::Mal, STORE, WIDTH, words.collect(), demands);
+        let program = Program::new(STORE, WIDTH, words.collect(), demands);
         let region = Region::from([0..=STORE - 1]);
         let claim = |word| Claim { word, region: region.clone(), spare: Vec::new() };
         let claims = order.into_iter().chain(program.words()).map(claim).collect();

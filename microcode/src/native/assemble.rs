@@ -10,10 +10,9 @@ use super::macros::Macros;
 use super::sequencing::Sequencing;
 use super::token::Token;
 use super::word::{Setting, WordDraft};
-use crate::encode::{Field, Patch};
 use crate::expression::{Expression, Operator, Step};
-use crate::program::{Content, Demand, Origin, Program, Rule, Word, WordId};
-use crate::read::Dialect;
+use crate::microword::{self, Field};
+use crate::program::{Content, Demand, Origin, Patch, Program, Rule, Word, WordId};
 use crate::source::{Diagnostic, Span};
 
 const DEFAULT_STORE: u32 = 256;
@@ -31,6 +30,7 @@ pub(super) fn assemble(
         draft: &draft,
         macros,
         address_mask: store.next_power_of_two() - 1,
+        width: width(&draft)?,
         defaults: defaults(&draft)?,
     };
     let (mut words, mut demands, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
@@ -55,7 +55,7 @@ pub(super) fn assemble(
                 "write NEXT to say so, or put the label on the line of the word that it names",
             ));
         }
-        words.push(Word { origin: word.origin, labels: Vec::new(), content });
+        words.push(Word::new(word.origin, Vec::new(), content));
     }
     for label in &draft.label_order {
         let (word, span) = draft.labels[label];
@@ -68,10 +68,10 @@ pub(super) fn assemble(
         warnings.push(Diagnostic::placeless("the source has no words"));
     }
     let fill = draft.fill.get().map(|word| assembler.fill(word)).transpose()?;
-    let width = width(&draft)?;
+    let width = assembler.width;
     let parities = draft.parity.0.take().map(|((_, parity), _)| parity).into_iter().collect();
     let mut program =
-        Program { fill, ..Program::new(Dialect::Native, store, width, words, demands) };
+        Program { fill, uses: draft.uses, ..Program::new(store, width, words, demands) };
     let contents = program.words.iter_mut().map(|word| &mut word.content).chain(&mut program.fill);
     contents.for_each(|content| content.parities.clone_from(&parities));
     Ok((program, warnings))
@@ -111,7 +111,7 @@ fn rule(draft: &Draft, directive: &Pending) -> Result<Rule, Diagnostic> {
 #[derive(Clone, PartialEq)]
 enum Value {
     Known(BigUint),
-    Later(Expression),
+    Later(Expression<WordId>),
 }
 
 #[derive(Clone)]
@@ -123,7 +123,11 @@ struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    fn new(field: &'a Field, expression: Expression, origin: Origin) -> Result<Self, Diagnostic> {
+    fn new(
+        field: &'a Field,
+        expression: Expression<WordId>,
+        origin: Origin,
+    ) -> Result<Self, Diagnostic> {
         let value = if expression.names().next().is_some() {
             Value::Later(expression)
         } else {
@@ -226,18 +230,19 @@ impl<'a> Assignments<'a> {
         }
     }
 
-    fn into_content(mut self, defaults: &[Assignment<'a>]) -> Content {
+    fn into_content(mut self, defaults: &[Assignment<'a>], width: u32) -> Content {
         defaults.iter().for_each(|default| self.offer(default));
         let mut content = Content::default();
+        let mut ones = BigUint::ZERO;
         for Assignment { field, value, origin, .. } in self.list {
             match value {
-                Value::Known(bits) => content.bits |= bits,
+                Value::Known(bits) => ones |= bits,
                 Value::Later(value) => {
                     content.patches.push(Patch { field: field.clone(), value, origin })
                 }
             }
         }
-        content
+        Content { bits: microword::from_number(&ones, width), ..content }
     }
 }
 
@@ -245,6 +250,7 @@ struct Assembler<'a> {
     draft: &'a Draft,
     macros: &'a Macros,
     address_mask: u32,
+    width: u32,
     defaults: Vec<Assignment<'a>>,
 }
 
@@ -296,7 +302,7 @@ impl<'a> Assembler<'a> {
             shared,
             &mut assignments,
         )?;
-        Ok(assignments.into_content(&self.defaults))
+        Ok(assignments.into_content(&self.defaults, self.width))
     }
 
     fn fill(&self, word: &WordDraft) -> Result<Content, Diagnostic> {
@@ -319,7 +325,7 @@ impl<'a> Assembler<'a> {
             }
             (_, None) => {}
         }
-        Ok(assignments.into_content(&self.defaults))
+        Ok(assignments.into_content(&self.defaults, self.width))
     }
 
     fn successor(&self, word: &WordDraft) -> Result<(Sequencing, Vec<WordId>), Diagnostic> {

@@ -8,8 +8,8 @@ use super::draft::{Draft, FieldDraft, Masks, Pending};
 use super::formula::Formula;
 use super::sequencing::Sequencing;
 use super::token::{Cursor, Kind, Token};
-use crate::encode::{Field, Parity};
-use crate::program::{LARGEST_STORE, Origin, WIDEST_WORD};
+use crate::microword::{Field, WIDEST_WORD};
+use crate::program::{LARGEST_STORE, Origin, Parity};
 use crate::source::Diagnostic;
 
 type Read = fn(&mut Arguments<'_, '_>) -> Result<(), Diagnostic>;

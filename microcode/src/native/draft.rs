@@ -6,15 +6,16 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Constants, Formula};
-use super::token::{Token, parse_number};
+use super::token::Token;
 use super::word::WordDraft;
-use crate::encode::{Field, Parity};
-use crate::program::{LARGEST_STORE, Origin, WordId};
-use crate::read::ReadOptions;
+use crate::microword::Field;
+use crate::number::parse_number;
+use crate::options::ReadOptions;
+use crate::program::{LARGEST_STORE, MacroUse, Origin, Parity, WordId};
 use crate::source::{Diagnostic, Span};
 
 /// A source with more words is refused before it can fill the memory. Up to here, it gets the count.
-const MOST_WORDS: usize = 4 * LARGEST_STORE as usize;
+const MOST_WORDS: usize = 2 * LARGEST_STORE as usize;
 
 pub(super) struct FieldDraft {
     pub(super) field: Field,
@@ -88,6 +89,7 @@ pub(super) struct Draft {
     /// Every label, in source order.
     pub(super) label_order: Vec<Rc<str>>,
     pub(super) words: Vec<(WordDraft, Modes)>,
+    pub(super) uses: Vec<MacroUse>,
     /// Each with the number of words before it.
     pub(super) pending: Vec<(usize, Origin, Pending)>,
 }

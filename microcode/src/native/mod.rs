@@ -16,12 +16,11 @@ use std::rc::Rc;
 
 use num_traits::Zero;
 
-use crate::program::{Origin, Program};
-use crate::read::{Include, ReadOptions};
+use crate::options::{Include, ReadOptions};
+use crate::program::{MacroUse, Origin, Program};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use draft::Draft;
 use macros::{Body, DEEPEST, Macros, cycle};
-pub(crate) use token::parse_number;
 use token::{Cursor, Kind, Token};
 
 pub(crate) fn read(
@@ -201,13 +200,18 @@ impl Reader<'_, '_> {
                 [&*name.text].into_iter().chain(since_last.into_iter().rev()),
             ));
         }
+        let text = [name].into_iter().chain(cursor.rest()).map(|token| &*token.text).collect();
         let lines = self.macros.expand(&definition, &mut cursor)?;
         cursor.finish()?;
+        let first = self.draft.words.len();
         let outer = self.call;
         self.call = outer.or(Some(name.span));
         self.block(Active::Macro(Rc::clone(&name.text)), &lines)
             .map_err(|error| error.via(self.call))?;
         self.call = outer;
+        if outer.is_none() {
+            self.draft.uses.push(MacroUse { text, words: first..self.draft.words.len() });
+        }
         Ok(())
     }
 

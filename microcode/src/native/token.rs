@@ -5,6 +5,7 @@ use std::rc::Rc;
 use logos::Logos;
 use num_bigint::BigInt;
 
+use crate::number::parse_number;
 use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,16 +51,6 @@ impl Token {
                 .help("numbers are written 26, $1A, 0x1A, 0o32 or 0b11010")
         })
     }
-}
-
-pub(crate) fn parse_number(text: &str) -> Option<BigInt> {
-    let lower = text.to_ascii_lowercase();
-    let prefixed = [("$", 16), ("0x", 16), ("0o", 8), ("0b", 2)]
-        .into_iter()
-        .find_map(|(prefix, radix)| Some((lower.strip_prefix(prefix)?, radix)));
-    let (digits, radix) = prefixed.unwrap_or((&lower, 10));
-    BigInt::parse_bytes(digits.as_bytes(), radix)
-        .filter(|_| digits.len() <= 2 * crate::program::WIDEST_WORD as usize)
 }
 
 /// The lines of `text` that are not empty.

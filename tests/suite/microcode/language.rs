@@ -102,7 +102,7 @@ fn errors_show_file_line_and_cause() {
         ("op = 1 / 0, RETURN", &["division by zero"]),
         ("op = 12z, RETURN", &["`12z` is not a number"]),
         (".stor 4", &["unknown directive", "`.store`"]),
-        (".store 0", &["must be from 1 to 65536"]),
+        (".store 0", &["must be from 1 to 524288"]),
         (".branch 4, $08, $C0", &["needs 2 bits"]),
         (".include \"none.mc\"", &["cannot read none.mc"]),
         (".if 1", &["no `.endif`"]),

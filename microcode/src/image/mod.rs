@@ -2,15 +2,22 @@
 
 use std::io::{self, Write};
 
+use bitvec::prelude::{BitSlice, BitVec};
 use ihex::Record;
 use num_bigint::BigUint;
+
+use crate::microword;
+use crate::program::Lanes;
 
 /// The contents of a control store.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rom {
-    pub(crate) width: u32,
-    pub(crate) words: Vec<BigUint>,
-    pub(crate) is_used: Vec<bool>,
+    width: u32,
+    /// The words, one after the other.
+    bits: BitVec,
+    is_used: BitVec,
+    /// The lanes that the source declares.
+    declared_lanes: Option<Lanes>,
 }
 
 /// The format of an image.
@@ -47,6 +54,26 @@ pub enum ByteOrder {
 }
 
 impl Rom {
+    /// A ROM that has `word` at every address, and none in use.
+    pub(crate) fn filled(word: &BitSlice, size: usize, declared_lanes: Option<Lanes>) -> Self {
+        let is_used = BitVec::repeat(false, size);
+        Self { width: word.len() as u32, bits: word.repeat(size), is_used, declared_lanes }
+    }
+
+    pub(crate) fn word(&self, address: usize) -> &BitSlice {
+        &self.bits[address * self.width()..][..self.width()]
+    }
+
+    fn word_mut(&mut self, address: usize) -> &mut BitSlice {
+        let width = self.width();
+        &mut self.bits[address * width..][..width]
+    }
+
+    pub(crate) fn set(&mut self, address: usize, word: &BitSlice) {
+        self.word_mut(address).copy_from_bitslice(word);
+        self.is_used.set(address, true);
+    }
+
     /// The bits of a word.
     pub fn width(&self) -> usize {
         self.width as usize
@@ -54,54 +81,54 @@ impl Rom {
 
     /// The number of addresses.
     pub fn size(&self) -> usize {
-        self.words.len()
+        self.is_used.len()
     }
 
     /// Puts `number`, written as in the native language, in every unused address. Returns false,
     /// and changes nothing, if it is not a number that fits a word.
     pub fn fill(&mut self, number: &str) -> bool {
-        let word = crate::native::parse_number(number).and_then(|number| number.to_biguint());
+        let word = crate::number::parse_number(number).and_then(|number| number.to_biguint());
         let Some(word) = word.filter(|word| word.bits() <= self.width.into()) else { return false };
-        self.words
-            .iter_mut()
-            .zip(&self.is_used)
-            .filter(|(_, is_used)| !**is_used)
-            .for_each(|(own, _)| own.clone_from(&word));
+        for address in self.is_used.clone().iter_zeros() {
+            microword::store(&word, self.word_mut(address));
+        }
         true
     }
 
     /// One ROM for each byte of the word, the least significant first.
     pub fn lanes(&self) -> impl Iterator<Item = Self> {
-        (0..self.width.div_ceil(8)).map(|lane| {
-            let words = self
-                .words
-                .iter()
-                .map(|word| (word >> (8 * lane)) & BigUint::from(u8::MAX))
-                .collect();
-            Self { width: 8, words, is_used: self.is_used.clone() }
+        (0..self.width()).step_by(8).map(|low| {
+            let mut lane = Self::filled(&microword::zeros(8), self.size(), None);
+            for address in 0..self.size() {
+                let bits = &self.word(address)[low..self.width().min(low + 8)];
+                lane.word_mut(address)[..bits.len()].copy_from_bitslice(bits);
+            }
+            Self { is_used: self.is_used.clone(), ..lane }
         })
     }
 
     /// Writes the image.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let (bits, depth) = (self.width(), self.words.len());
-        let (digits, mut words) = (bits.div_ceil(4), self.words.iter().enumerate());
+        let (bits, depth) = (self.width(), self.size());
+        let digits = bits.div_ceil(4);
+        let mut words =
+            (0..depth).map(|address| (address, microword::to_number(self.word(address))));
         match format {
             Format::ReadMemH => words.try_for_each(|(_, word)| writeln!(out, "{word:0digits$x}")),
             Format::ReadMemB => words.try_for_each(|(_, word)| writeln!(out, "{word:0bits$b}")),
             Format::Binary(order) => {
-                words.try_for_each(|(_, word)| out.write_all(&self.bytes(word, order)))
+                words.try_for_each(|(_, word)| out.write_all(&self.bytes(&word, order)))
             }
             Format::IntelHex(order) => {
                 const RECORD: usize = 16;
-                let bytes: Vec<u8> = words.flat_map(|(_, word)| self.bytes(word, order)).collect();
+                let bytes: Vec<u8> = words.flat_map(|(_, word)| self.bytes(&word, order)).collect();
                 write_intel_hex(
                     (0..).step_by(RECORD).zip(bytes.chunks(RECORD).map(<[u8]>::to_vec)),
                     out,
                 )
             }
             Format::IntelHexByWord(order) => write_intel_hex(
-                words.map(|(address, word)| (address, self.bytes(word, order))),
+                words.map(|(address, word)| (address, self.bytes(&word, order))),
                 out,
             ),
             Format::Mif => {

@@ -3,23 +3,26 @@
 
 use std::io::{self, Write};
 
-use num_bigint::BigUint;
+use bitvec::slice::BitSlice;
 
-use super::assemble::GROUP;
 use crate::image::Rom;
+use crate::microword;
 use crate::program::{Placement, Program, Word};
 use crate::source::Sources;
 
 const TAB: usize = 8;
+/// The bits of a group of four octal digits.
+const GROUP: usize = 12;
 
-fn octal(kind: char, address: u32, bits: &BigUint, width: u32) -> String {
-    let groups = width.div_ceil(GROUP);
-    let digits = format!("{:01$o}", bits << (groups * GROUP - width), 4 * groups as usize);
+fn octal(kind: char, address: u32, bits: &BitSlice) -> String {
+    let groups = bits.len().div_ceil(GROUP);
+    let number = microword::to_number(bits) << (groups * GROUP - bits.len());
+    let digits = format!("{:01$o}", number, 4 * groups);
     let groups: Vec<&str> = (0..digits.len()).step_by(4).map(|at| &digits[at..at + 4]).collect();
     format!("{kind} {address:04o}, {}", groups.join(","))
 }
 
-pub(crate) fn write_listing(
+pub(super) fn write(
     program: &Program,
     sources: &Sources,
     placement: &Placement,
@@ -31,16 +34,11 @@ pub(crate) fn write_listing(
     let mut entries = Vec::new();
     for (word, id) in program.words.iter().zip(program.words()) {
         let address = placement[id].0;
-        entries.push((
-            last_line(word),
-            octal('U', address, &rom.words[address as usize], program.width),
-        ));
+        entries.push((last_line(word), octal('U', address, rom.word(address as usize))));
     }
-    for (rom, (address, word)) in
-        program.dispatch.iter().flat_map(|rom| rom.words.iter().map(move |entry| (rom, entry)))
-    {
-        let bits = word.content.bits(placement).map_err(io::Error::other)?;
-        entries.push((last_line(word), octal('D', address.0, &bits, rom.width)));
+    for entry in program.tables.iter().flat_map(|table| &table.entries) {
+        let bits = entry.word.content.encode(placement).map_err(io::Error::other)?;
+        entries.push((last_line(&entry.word), octal('D', entry.address.0, &bits)));
     }
     entries.sort_by_key(|&(line, _)| line);
     let tabs = entries.iter().map(|(_, entry)| entry.len() / TAB + 1).fold(1, usize::max);

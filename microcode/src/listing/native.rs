@@ -3,29 +3,25 @@
 use std::io::{self, Write};
 
 use crate::image::Rom;
+use crate::microword;
 use crate::program::{Placement, Program};
-use crate::read::Dialect;
 use crate::source::Sources;
 
 impl Program {
-    /// Writes the listing of a program that was read from `sources`.
-    pub fn write_listing(
+    pub(super) fn list_words(
         &self,
         sources: &Sources,
         placement: &Placement,
         rom: &Rom,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        if self.dialect == Dialect::Dec {
-            return crate::dec::write_listing(self, sources, placement, rom, out);
-        }
         let (address_digits, digits) =
             (self.address_mask().count_ones().div_ceil(4) as usize, rom.width().div_ceil(4));
         writeln!(
             out,
             "; {} words of {} bits in a store of {}",
             self.words.len(),
-            self.width,
+            self.width(),
             self.store
         )?;
         let (mut file, mut call) = (None, None);
@@ -47,8 +43,11 @@ impl Program {
             }
             let (address, mark) =
                 (placement[id].0 as usize, if call.is_some() { '+' } else { ' ' });
-            let (bits, number, line) =
-                (&rom.words[address], sources.line_number(place), sources.line(word.origin.span));
+            let (bits, number, line) = (
+                microword::to_number(rom.word(address)),
+                sources.line_number(place),
+                sources.line(word.origin.span),
+            );
             writeln!(out, "{address:0address_digits$X}  {bits:0digits$X} {number:5}{mark} {line}")?;
         }
 
