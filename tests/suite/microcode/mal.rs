@@ -55,10 +55,93 @@ fn each_operation_computes_what_it_says() {
         ("LV+H >> 1", (b + h) >> 1),
     ];
     let lines: String = cases.iter().map(|(operation, _)| format!("Z = {operation}\n")).collect();
-    let words = words(&format!(".label first 0x0\nfirst {lines}goto first"));
-    for ((operation, value), word) in cases.into_iter().zip(words) {
-        assert_eq!(compute(word, h, b), value, "{operation}");
-        assert_eq!(word & 0xffff, if operation.contains("LV") { 5 } else { 0 }, "{operation}");
+    for (start, idle_bus) in [(".label first 0x0\nfirst", 0), ("first = 0x0:", 9)] {
+        let words = words(&format!("{start} {lines}goto first"));
+        for ((operation, value), word) in cases.into_iter().zip(words) {
+            assert_eq!(compute(word, h, b), value, "{operation}");
+            let bus = if operation.contains("LV") { 5 } else { idle_bus };
+            assert_eq!(word & 0xffff, bus, "{operation}");
+        }
+    }
+}
+
+#[test]
+fn each_syntax_has_the_codes_of_its_assembler() {
+    let code = |label: &str, operation: &str| {
+        words(&format!("{label} H = {operation}; goto a"))[0] >> 16 & 0x3f
+    };
+    let operations = ["NOT TOS", "1", "-1"];
+    assert_eq!(operations.map(|operation| code("a", operation)), [0b100100, 0b010001, 0b010010]);
+    assert_eq!(operations.map(|operation| code("a:", operation)), [0b101100, 0b110001, 0b110010]);
+    assert_eq!([code("a:", "inv(TOS)"), code("a:", "INV (h)")], [0b101100, 0b011010]);
+}
+
+/// The address of each word in source order.
+fn addresses(source: &str, options: &str) -> Vec<u32> {
+    let sandbox = Sandbox::new();
+    let run = sandbox.write("t.mal", source).run(&format!("microcode assign t.mal {options}"), 0);
+    let address = |row: &str| u32::from_str_radix(&row.split(',').nth(1).unwrap()[2..], 16);
+    run.stdout.lines().skip(1).map(|row| address(row).unwrap()).collect()
+}
+
+const COUNTDOWN: &str = "# Counts TOS down: a test of the syntax with colons.
+        goto again
+nop = 0x00:
+        empty
+        goto again          # a pinned block goes on at the next address
+again:
+        Z = TOS; if (Z) goto done; else goto less
+less:
+        TOS = TOS - 1
+        goto again
+done:   halt
+";
+
+#[test]
+fn colons_bring_the_order_of_their_assembler() {
+    // The pair is first put at 4 and 0x104, and then again.
+    assert_eq!(addresses(COUNTDOWN, ""), [2, 0, 1, 3, 6, 7, 0x106]);
+    let words = words(COUNTDOWN);
+    assert_eq!([2, 0, 1, 3, 6, 7, 0x106].map(|at| words[at] >> 27), [3, 1, 3, 6, 7, 3, 0x106]);
+    assert_eq!([words[0], words[4]], [1 << 27 | 9, 0]);
+
+    // Blocks go by the place of their first word, modulo 16: here 0, 17, 2.
+    let source = format!("a: rd\ngoto b\nb: {}goto c\nc: halt", "empty\n".repeat(14));
+    assert_eq!([0, 17, 2].map(|word| addresses(&source, "")[word]), [0, 2, 3]);
+}
+
+#[test]
+fn a_block_gives_way_to_pins_and_pairs() {
+    let source = "a = 5: rd\nwr\nfetch\nb = 7: Z = H; if (Z) goto c; else goto a\nrd\nc: halt";
+    assert_eq!(addresses(source, ""), [5, 6, 0, 7, 1, 0x105]);
+}
+
+#[test]
+fn the_looser_forms_with_colons_mean_the_same() {
+    let expected =
+        words("a = 0x8: H = LV AND H; rd; goto b\nb: N = H; if (N) goto c; else goto a\nc: halt");
+    for source in [
+        "a = 8: h = Lv and H; RD; GOTO B\nb: n = h; If (n) goto C; ELSE goto A\nc: Halt",
+        "x:\na = 010:\n\nH = LV AND H;\nrd; # more\ngoto b;\nb: N = H; if (N) goto c;\nelse goto x\nc: halt",
+        "h = 8: H = LV AND H; rd; goto H\nH: N = H; if (N) goto halt; else goto h\nhalt: halt",
+    ] {
+        assert_eq!(words(source), expected, "{source}");
+    }
+    assert_eq!(words("# no label\nrd\nhalt")[1], 1 << 27 | 9);
+    // In Ontko's syntax these are labels, and a comment may hold anything.
+    assert_eq!(words("// a: #\nhalt goto empty\nempty\ngoto halt")[..3], [1 << 27, 2 << 27, 0]);
+}
+
+#[test]
+fn every_fault_is_reported_once() {
+    let ontko = "a H = TSO\nb: goto a\nc goto far\n.label c 999\nd goto far\nc goto b";
+    let colon = "a: H = TSO\nb goto a\nc = 999: goto far\nd: goto far\nc: goto b\n.default rd\ne:";
+    for (source, lines) in [(ontko, &[1, 2, 3, 4, 6][..]), (colon, &[1, 2, 3, 3, 5, 6, 7])] {
+        let run = Sandbox::new().write("t.mal", source).run("microcode assign t.mal", 2);
+        assert_eq!(run.stderr.matches("error: ").count(), lines.len(), "{}", run.stderr);
+        for line in lines {
+            run.says(&[&format!("t.mal:{line}:")]);
+        }
     }
 }
 
