@@ -32,17 +32,17 @@ impl Program {
     /// The dispatch ROM's contents under `placement`, if the program has one. Its size is the power
     /// of two that holds its words.
     pub fn encode_dispatch(&self, placement: &Placement) -> Result<Option<Rom>, Diagnostic> {
-        self.dispatch().map(|table| table.encode(placement)).transpose()
+        self.dispatch().map(|table| table.encode(self, placement)).transpose()
     }
 
     /// The name and the contents of each further ROM, the dispatch ROM among them.
     pub fn encode_tables(&self, placement: &Placement) -> Result<Vec<(&str, Rom)>, Diagnostic> {
-        self.tables.iter().map(|table| Ok((&*table.name, table.encode(placement)?))).collect()
+        self.tables.iter().map(|table| Ok((&*table.name, table.encode(self, placement)?))).collect()
     }
 }
 
 impl Table {
-    fn encode(&self, placement: &Placement) -> Result<Rom, Diagnostic> {
+    fn encode(&self, program: &Program, placement: &Placement) -> Result<Rom, Diagnostic> {
         let words = self.entries.iter().map(|entry| entry.word.content.encode(placement));
         let words = words.collect::<Result<Vec<_>, _>>()?;
 
@@ -50,6 +50,13 @@ impl Table {
         for (address, cell) in self.cells.iter().enumerate() {
             if let Some(entry) = cell {
                 rom.set(address, &words[entry.0 as usize]);
+            }
+        }
+
+        if let Some(rewiring) = &self.rewiring {
+            let store = program.encode(placement)?;
+            for address in placement.0.iter().map(|address| address.0 as usize) {
+                rom.set(address, &rewiring.apply(store.word(address)));
             }
         }
         Ok(rom)

@@ -11,10 +11,12 @@ pub enum Dialect {
     /// Sixfold's own.
     #[default]
     Native,
-    /// The Mic-1's Micro-Assembly Language.
+    /// The Mic-1's Micro-Assembly Language. The text tells which of its two syntaxes it has.
     Mal,
-    /// DEC's MICRO, as for the KS10 and the KL10.
+    /// DEC's MICRO, as for the KS10 and the KL10. A source with `.RAMFILE` is taken for ITS's.
     Dec,
+    /// ITS's MICRO, which places the words in another order.
+    Its,
 }
 
 /// The settings of [`Program::read`](crate::Program::read).

@@ -17,7 +17,7 @@ impl Program {
         match options.dialect {
             Dialect::Native => native::read(sources, files, options, include),
             Dialect::Mal => mal::read(sources, files, options),
-            Dialect::Dec => dec::read(sources, files, options),
+            Dialect::Dec | Dialect::Its => dec::read(sources, files, options),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// A folder of a repository, its sources in order. DEC's listing has the name of the first.
+/// A folder of a repository, and its sources in order. A name with no extension ends in `.mic`.
 pub struct Build {
     pub folder: &'static str,
     pub sources: &'static str,
@@ -16,12 +16,16 @@ pub const KL10: Build = Build {
     folder: "kl10/v2.1(442)/source",
     sources: "klx edhis define macro basic skpjmp shift arith fp extexp blt byte bytsub eis io",
 };
+/// In PDP-10/microcode too. ITS's files end in their version.
+pub const ITS_KS10: Build = Build {
+    folder: "ks10/its(262)",
+    sources: "its.15 ks10.47 simple.42 flt.5 extend.4 inout.50 itspag.98 pagef.10",
+};
 
 impl Build {
     pub fn paths(&self, checkout: &Path) -> Vec<PathBuf> {
-        self.sources
-            .split(' ')
-            .map(|name| checkout.join(self.folder).join(format!("{name}.mic")))
-            .collect()
+        let file =
+            |name: &str| if name.contains('.') { name.into() } else { format!("{name}.mic") };
+        self.sources.split(' ').map(|name| checkout.join(self.folder).join(file(name))).collect()
     }
 }

@@ -35,8 +35,10 @@ enum Dialect {
     Native,
     /// The Mic-1's Micro-Assembly Language (.mal)
     Mal,
-    /// DEC's MICRO (.mic)
+    /// DEC's MICRO (.mic); with `.RAMFILE`, ITS's
     Dec,
+    /// ITS's MICRO, which places the words in another order
+    Its,
 }
 
 impl Dialect {
@@ -94,6 +96,7 @@ impl Args {
             None | Some(Dialect::Native) => sixfold_microcode::Dialect::Native,
             Some(Dialect::Mal) => sixfold_microcode::Dialect::Mal,
             Some(Dialect::Dec) => sixfold_microcode::Dialect::Dec,
+            Some(Dialect::Its) => sixfold_microcode::Dialect::Its,
         })
     }
 

@@ -1,7 +1,7 @@
 //! Where words may go: fixed addresses, constraint blocks and regions.
 //!
 //! DEC's order is first fit: the blocks by falling count of `0` and `1` digits, then the single words.
-//! A block goes where all its slots are free, but those that it leaves empty stay free for others.
+//! ITS's takes the blocks as they come. A block goes where all its slots are free, but those that it leaves empty stay free for others.
 
 use std::cmp::Reverse;
 
@@ -15,6 +15,18 @@ const WIDEST_IMPLIED_ADDRESS: u32 = 16;
 /// DEC's order gives a pattern of this length or more a bonus of so many digits.
 const LONG: u32 = 9;
 const LONG_BONUS: u32 = 5;
+
+/// ITS's assembler knows no larger store.
+const ITS_STORE: u32 = 2048;
+/// It looks for room only for the slots of a block that are nearer to the base than this.
+const ITS_WINDOW: u32 = 32;
+
+/// Whose assembler the source was written for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lineage {
+    Dec,
+    Its,
+}
 
 /// The `0`, `1` and `*` after an `=`.
 #[derive(Clone, Copy)]
@@ -32,6 +44,11 @@ impl Pattern {
         };
         std::iter::successors(Some(0), next)
     }
+
+    /// DEC's order has the blocks with more of this first.
+    fn urgency(self) -> u32 {
+        (self.zeros | self.ones).count_ones() + if self.length >= LONG { LONG_BONUS } else { 0 }
+    }
 }
 
 struct Block {
@@ -43,7 +60,7 @@ struct Block {
 
 enum Place {
     Fixed(u32, Span),
-    InBlock,
+    InBlock { block: usize, slot: u32 },
     Anywhere,
 }
 
@@ -110,40 +127,58 @@ impl Layout {
 
     /// Notes the next word, which may have a fixed address.
     pub(super) fn add(&mut self, fixed: Option<(u32, Span)>) {
+        let blocks = self.blocks.len();
         let place = match (fixed, self.slot.take(), self.blocks.last_mut()) {
             (Some((address, span)), ..) => Place::Fixed(address, span),
             (None, Some(slot), Some(block)) => {
                 block.members.push((WordId::new(self.places.len()), slot));
                 self.slot = block.pattern.slots().find(|&next| next > slot);
-                Place::InBlock
+                Place::InBlock { block: blocks - 1, slot }
             }
             _ => Place::Anywhere,
         };
         self.places.push((place, self.regions.len()));
     }
 
-    /// What the jump field can address; with regions, what holds them and the fixed words.
-    pub(super) fn store_size(&self, address_bits: Option<u32>) -> Result<u32, Diagnostic> {
-        let fixed = self.places.iter().filter_map(|(place, _)| {
-            if let Place::Fixed(at, _) = *place { Some(at) } else { None }
-        });
-        match self
-            .regions
-            .iter()
-            .flat_map(|(region, _)| region.iter().map(|range| *range.end()))
-            .max()
-        {
-            Some(highest) => Ok((fixed.fold(highest, u32::max) + 1).next_power_of_two()),
-            None => {
-                address_bits.map(|bits| 1 << bits.min(WIDEST_IMPLIED_ADDRESS)).ok_or_else(|| {
-                    let error = Diagnostic::placeless("the size of the store is not known");
-                    error.help("define the jump field `J`, or give a `.REGION`")
-                })
+    /// The words of the block whose base is `less` below `word`, if there is one.
+    pub(super) fn block_from(
+        &self,
+        word: WordId,
+        less: u32,
+    ) -> Option<impl ExactSizeIterator<Item = WordId>> {
+        match self.places[word.index()].0 {
+            Place::InBlock { block, slot } if slot == less => {
+                Some(self.blocks[block].members.iter().map(|&(word, _)| word))
             }
+            _ => None,
         }
     }
 
-    pub(super) fn finish(mut self, store: u32) -> (Vec<Demand>, Vec<Claim>) {
+    /// What the jump field can address; with regions, what holds them and the fixed words.
+    pub(super) fn store_size(
+        &self,
+        address_bits: Option<u32>,
+        lineage: Lineage,
+    ) -> Result<u32, Diagnostic> {
+        let ranges = self.regions.iter().flat_map(|(region, _)| region.iter());
+        if let Some(highest) = ranges.map(|range| *range.end()).max() {
+            let fixed = self.places.iter().filter_map(|(place, _)| {
+                if let Place::Fixed(at, _) = *place { Some(at) } else { None }
+            });
+            return Ok((fixed.fold(highest, u32::max) + 1).next_power_of_two());
+        }
+
+        let largest = match lineage {
+            Lineage::Dec => LARGEST_STORE,
+            Lineage::Its => ITS_STORE,
+        };
+        address_bits.map(|bits| 1 << bits.min(largest.ilog2())).ok_or_else(|| {
+            let error = Diagnostic::placeless("the size of the store is not known");
+            error.help("define the jump field `J`, or give a `.REGION`")
+        })
+    }
+
+    pub(super) fn finish(mut self, store: u32, lineage: Lineage) -> (Vec<Demand>, Vec<Claim>) {
         let mut demands = self.region_demands(store);
         let mut demand = |span: Span, rule| demands.push(Demand { origin: span.into(), rule });
         let whole = Region::from([0..=store - 1]);
@@ -159,15 +194,13 @@ impl Layout {
                     demand(span, Rule::Bits { word, mask: u32::MAX, value })
                 }
                 Place::Anywhere => singles.push(claim(word, Vec::new())),
-                Place::InBlock => {}
+                Place::InBlock { .. } => {}
             }
         }
-        self.blocks.sort_by_key(|Block { pattern, .. }| {
-            Reverse(
-                (pattern.zeros | pattern.ones).count_ones()
-                    + if pattern.length >= LONG { LONG_BONUS } else { 0 },
-            )
-        });
+        if lineage == Lineage::Dec {
+            self.blocks.sort_by_key(|block| Reverse(block.pattern.urgency()));
+        }
+        let is_wanted = |&slot: &u32| lineage == Lineage::Dec || slot < ITS_WINDOW;
         let mut claims = Vec::new();
         for &Block { span, pattern, ref members } in &self.blocks {
             let Some(&(base, first)) = members.first() else { continue };
@@ -183,7 +216,7 @@ impl Layout {
             for &(word, slot) in &members[1..] {
                 demand(span, Rule::Offset { word, base, offset: distance(slot) });
             }
-            claims.push(claim(base, pattern.slots().map(distance).collect()));
+            claims.push(claim(base, pattern.slots().take_while(is_wanted).map(distance).collect()));
         }
         claims.append(&mut singles);
         (demands, claims)

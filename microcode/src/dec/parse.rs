@@ -1,29 +1,26 @@
 //! The first pass: what each line is.
+//!
+//! A fault in a directive ends the run, because the meaning of what follows hangs on it. After any
+//! other, the pass goes on.
 
 use rustc_hash::FxHashMap;
 
+use super::bits::Setting;
 use super::layout::Layout;
+use super::ramfile::RamFile;
 use super::switches::Switches;
 use super::symbols::{Symbols, define};
 use super::text::{self, Text};
 use crate::microword::WIDEST_WORD;
 use crate::options::ReadOptions;
 use crate::program::{LARGEST_STORE, WordId};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Errors, Span};
 
 /// Directives that shape only DEC's printed listing, or ask for what holds anyway.
 const WITHOUT_EFFECT: [&str; 11] = [
     ".TITLE", ".TOC", ".BIN", ".NOBIN", ".PAGE", ".LIST", ".NOLIST", ".CREF", ".NOCREF", ".OCTAL",
     ".LTOR",
 ];
-
-/// What a field is set to.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Setting {
-    Number(i128),
-    /// A word's address, less this.
-    Address(WordId, u32),
-}
 
 pub(super) type Labels = FxHashMap<String, (Setting, Span)>;
 
@@ -49,9 +46,13 @@ pub(super) struct Reader<'a> {
     pub(super) labels: Labels,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) switches: Switches,
+    pub(super) ramfile: Option<RamFile>,
+    pub(super) errors: Errors,
     is_in_dispatch: bool,
     /// The dispatch word at each address.
     entries: FxHashMap<u32, Span>,
+    /// The last dispatch word lies on an earlier one.
+    is_overlapping: bool,
     /// The word that has begun, and its fixed address.
     draft: Option<Draft<'a>>,
     fixed: Option<(u32, Span)>,
@@ -60,38 +61,55 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(options: &ReadOptions) -> Result<Self, Diagnostic> {
-        Ok(Self { switches: Switches::new(&options.defines)?, ..Self::default() })
+    /// Fails only if it cannot go on. Other errors are in the result.
+    pub(super) fn read(
+        lines: impl Iterator<Item = Text<'a>>,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostic> {
+        let mut reader = Self { switches: Switches::new(&options.defines)?, ..Self::default() };
+        for line in lines.filter(|line| !line.raw.is_empty()) {
+            match reader.read_directive(line) {
+                Ok(false) if reader.switches.off.is_none() => reader.read_line(line)?,
+                Ok(_) => {}
+                Err(error) => {
+                    reader.errors.add(error)?;
+                    return reader.errors.finish().map(|()| Self::default());
+                }
+            }
+        }
+
+        let ended = reader.expect_end();
+        reader.note(ended)?;
+        if let Some((name, span)) = &reader.switches.off {
+            let message = format!("no `.ENDIF/{name}` follows, so the rest is not assembled");
+            reader.warnings.push(Diagnostic::new(*span, message));
+        }
+        Ok(reader)
+    }
+
+    fn note(&mut self, result: Result<(), Diagnostic>) -> Result<(), Diagnostic> {
+        self.errors.note(result).map(drop)
     }
 
     fn rom(&mut self) -> &mut Rom<'a> {
         if self.is_in_dispatch { &mut self.dispatch } else { &mut self.control }
     }
 
-    pub(super) fn read_line(&mut self, line: Text<'a>) -> Result<(), Diagnostic> {
-        if line.raw.is_empty() || self.read_directive(line)? || self.switches.off.is_some() {
-            return Ok(());
-        }
+    fn read_line(&mut self, line: Text<'a>) -> Result<(), Diagnostic> {
         let is_continued = self.draft.as_ref().is_some_and(|draft| !draft.items.is_empty());
-        if let Some((name, body)) = line.split_once("\"").filter(|_| !is_continued) {
-            // Whatever follows the closing quote is a comment.
-            let (body, _) =
-                body.split_once("\"").ok_or_else(|| line.error("the macro has no closing `\"`"))?;
-            return define(&mut self.rom().symbols.macros, "macro", name, body.name());
-        }
-        match line.split_once("=").filter(|(name, _)| {
-            !is_continued && !name.raw.is_empty() && !name.raw.contains([':', ','])
-        }) {
-            Some((name, shape)) if name.raw.ends_with('/') => {
-                self.rom().symbols.define_field(name.part(&name.raw[..name.raw.len() - 1]), shape)
-            }
-            Some((name, numbers)) => self.rom().symbols.define_value(name, numbers),
+        let definition = if is_continued { None } else { self.rom().symbols.read_definition(line) };
+        match definition {
+            Some(result) => self.note(result),
             None => self.read_word(line),
         }
     }
 
     /// Returns false if the line is no directive: a macro's or a value's name may start with a point.
     fn read_directive(&mut self, line: Text<'a>) -> Result<bool, Diagnostic> {
+        if let Some(ramfile) = self.ramfile.as_mut().filter(|ramfile| ramfile.is_open) {
+            return ramfile.read_line(line).map(|()| true);
+        }
+
         let Some(rest) = line.raw.strip_prefix('.') else { return Ok(false) };
         let (head, rest) = line.raw.split_at(
             1 + rest.find(|sign: char| !sign.is_ascii_alphabetic()).unwrap_or(rest.len()),
@@ -109,6 +127,13 @@ impl<'a> Reader<'a> {
             }
             ".WIDTH" => self.rom().symbols.width = Some(operand.decimal("a width", WIDEST_WORD)?),
             ".REGION" if !self.is_in_dispatch => self.layout.set_region(operand)?,
+            ".RAMFILE" if !self.is_in_dispatch && rest.raw.starts_with('/') => {
+                if let Some(first) = &self.ramfile {
+                    let error = line.error("a second `.RAMFILE`");
+                    return Err(error.also(first.span, "the first is here"));
+                }
+                self.ramfile.insert(RamFile::new(line.span)).read_line(operand)?;
+            }
             ".UCODE" | ".DCODE" => {
                 self.expect_no_word()?;
                 self.is_in_dispatch = name == ".DCODE";
@@ -132,15 +157,12 @@ impl<'a> Reader<'a> {
             if let Some(rest) = line.raw.strip_prefix('=') {
                 let (digits, rest) =
                     rest.split_at(rest.find(|sign| !"01*".contains(sign)).unwrap_or(rest.len()));
-                if self.is_in_dispatch {
-                    return Err(
-                        line.error("constraint blocks are not supported in the dispatch ROM")
-                    );
-                }
-                self.constrain(line.part(digits))?;
+                let result = self.constrain(line.part(digits), line);
+                self.note(result)?;
                 line = line.part(rest);
             } else if let Some((label, rest)) = line.split_once(":") {
-                self.label(label)?;
+                let result = self.label(label);
+                self.note(result)?;
                 line = rest;
             } else {
                 break;
@@ -151,24 +173,41 @@ impl<'a> Reader<'a> {
         }
         let draft = self.draft(whole);
         draft.span = draft.span.to(whole);
-        draft.items.extend(text::items(line.raw).map(|item| line.part(item)));
-        if line.raw.ends_with(',') { Ok(()) } else { self.end_word() }
+        draft.items.extend(line.items(text::ARGUMENT));
+        if line.raw.ends_with(',') {
+            return Ok(());
+        }
+        let result = self.end_word();
+        self.note(result)
     }
 
     /// Labels that stand before a skip name the slot that the skip leaves empty.
-    fn constrain(&mut self, digits: Text<'a>) -> Result<(), Diagnostic> {
+    fn constrain(&mut self, digits: Text<'a>, line: Text<'a>) -> Result<(), Diagnostic> {
+        if self.is_in_dispatch {
+            return Err(line.error("constraint blocks are not supported in the dispatch ROM"));
+        }
+
         let skipped = self.layout.constrain(digits)?;
         if let (Some(1..), Some(draft)) = (skipped, &mut self.draft) {
             self.left_behind.append(&mut draft.labels);
         }
+        let Some(skipped) = skipped else { return self.expect_none_left_behind() };
         for name in &self.left_behind {
-            if let Some((Setting::Address(_, less), span)) = self.labels.get_mut(name) {
-                *less += skipped.ok_or_else(|| {
-                    Diagnostic::new(*span, "no word of its block follows this label")
-                })?;
+            if let Some((Setting::Address(_, less), _)) = self.labels.get_mut(name) {
+                *less += skipped;
             }
         }
         Ok(())
+    }
+
+    fn expect_none_left_behind(&mut self) -> Result<(), Diagnostic> {
+        let names = std::mem::take(&mut self.left_behind);
+        match names.iter().find_map(|name| self.labels.get(name)) {
+            Some(&(_, span)) => {
+                Err(Diagnostic::new(span, "no word of its block follows this label"))
+            }
+            None => Ok(()),
+        }
     }
 
     fn draft(&mut self, span: Span) -> &mut Draft<'a> {
@@ -177,6 +216,9 @@ impl<'a> Reader<'a> {
 
     fn label(&mut self, label: Text<'a>) -> Result<(), Diagnostic> {
         if !self.draft(label.span).items.is_empty() {
+            // The label's uses are not at fault.
+            self.labels.entry(label.name()).or_insert((Setting::Number(0), label.span));
+            self.end_word()?;
             let error = label.error("a label in the middle of a word");
             return Err(error.help("the line before ends with a comma, which continues its word"));
         }
@@ -194,6 +236,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         if self.is_in_dispatch {
+            self.labels.entry(label.name()).or_insert((Setting::Number(0), label.span));
             return Err(label.error("labels are not supported in the dispatch ROM"));
         }
         self.draft(label.span).labels.push(label.name());
@@ -207,28 +250,35 @@ impl<'a> Reader<'a> {
 
     fn end_word(&mut self) -> Result<(), Diagnostic> {
         let (Some(draft), fixed) = (self.draft.take(), self.fixed.take()) else { return Ok(()) };
-        if let (Some(name), Some(_)) = (self.left_behind.drain(..).next(), fixed) {
-            return Err(Diagnostic::new(
-                self.labels[&name].1,
-                "no word of its block follows this label",
-            ));
-        }
-        if self.is_in_dispatch {
-            let following = self.dispatch_addresses.last().map_or(0, |last| last + 1);
-            let address = fixed.map_or(following, |(address, _)| address);
-            if let Some(first) = self.entries.insert(address, draft.span) {
-                let error = Diagnostic::new(
-                    draft.span,
-                    format!("the dispatch ROM has two words at {address:o}"),
-                );
-                return Err(error.also(first, "the first is here"));
-            }
-            self.dispatch_addresses.push(address);
-        } else {
-            self.layout.add(fixed);
-        }
+        let span = draft.span;
         self.rom().words.push(draft);
-        Ok(())
+        if self.is_in_dispatch {
+            return self.add_entry(fixed.map(|(address, _)| address), span);
+        }
+
+        self.layout.add(fixed);
+        if fixed.is_none() {
+            self.left_behind.clear();
+        }
+        self.expect_none_left_behind()
+    }
+
+    fn add_entry(&mut self, fixed: Option<u32>, span: Span) -> Result<(), Diagnostic> {
+        let following = self.dispatch_addresses.last().map_or(0, |last| last + 1);
+        let address = fixed.unwrap_or(following);
+        self.dispatch_addresses.push(address);
+        match self.entries.insert(address, span) {
+            // A run of words at a wrong address is one fault, that of its first word.
+            Some(first) if fixed.is_some() || !self.is_overlapping => {
+                self.is_overlapping = true;
+                let message = format!("the dispatch ROM has two words at {address:o}");
+                Err(Diagnostic::new(span, message).also(first, "the first is here"))
+            }
+            earlier => {
+                self.is_overlapping = earlier.is_some();
+                Ok(())
+            }
+        }
     }
 
     fn expect_no_word(&self) -> Result<(), Diagnostic> {
@@ -242,17 +292,10 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub(super) fn finish(mut self) -> Result<Self, Diagnostic> {
-        self.expect_no_word()?;
-        if let Some((name, span)) = &self.switches.off {
-            self.warnings.push(Diagnostic::new(
-                *span,
-                format!("no `.ENDIF/{name}` follows, so the rest is not assembled"),
-            ));
+    fn expect_end(&self) -> Result<(), Diagnostic> {
+        match self.ramfile.as_ref().filter(|ramfile| ramfile.is_open) {
+            Some(open) => Err(Diagnostic::new(open.span, "this `.RAMFILE` ends with a comma")),
+            None => self.expect_no_word(),
         }
-        if self.control.words.is_empty() {
-            return Err(Diagnostic::placeless("the source has no words"));
-        }
-        Ok(self)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::text::{self, Text};
 use crate::microword::WIDEST_WORD;
@@ -56,6 +56,10 @@ pub(super) struct Symbols {
     /// By name, with `[]` for each parameter.
     pub(super) macros: FxHashMap<String, (String, Span)>,
     pub(super) width: Option<u32>,
+    /// The names whose definitions have failed. Their uses give no further errors.
+    spoiled: FxHashSet<String>,
+    /// The last field's definition has failed, so its values are passed over.
+    lacks_field: bool,
 }
 
 /// Enters `value`, unless its name has another one already.
@@ -87,12 +91,43 @@ fn optional(text: Option<Text<'_>>) -> Result<i128, Diagnostic> {
 }
 
 impl Symbols {
-    /// `NAME/=<LEFT:RIGHT>MODE,DEFAULT`, or the older `NAME/=DEFAULT,SIZE,RIGHT,MODE`.
-    pub(super) fn define_field(
+    /// Reads `line` if it defines a macro, a field or a value.
+    pub(super) fn read_definition(&mut self, line: Text<'_>) -> Option<Result<(), Diagnostic>> {
+        let (name, result) = if let Some((name, rest)) = line.split_once("\"") {
+            (name, self.define_macro(name, rest, line))
+        } else {
+            let is_name = |name: &Text<'_>| !name.raw.is_empty() && !name.raw.contains([':', ',']);
+            let (name, rest) = line.split_once("=").filter(|(name, _)| is_name(name))?;
+            match name.raw.strip_suffix('/').map(|field| name.part(field)) {
+                Some(name) => {
+                    let result = self.define_field(name, rest);
+                    self.lacks_field = result.is_err();
+                    (name, result)
+                }
+                None if self.lacks_field => {
+                    self.spoiled.insert(name.name());
+                    return Some(Ok(()));
+                }
+                None => (name, self.define_value(name, rest)),
+            }
+        };
+        Some(result.inspect_err(|_| _ = self.spoiled.insert(name.name())))
+    }
+
+    /// `NAME "ITEMS"`. Whatever follows the closing quote is a comment.
+    fn define_macro(
         &mut self,
         name: Text<'_>,
-        shape: Text<'_>,
+        rest: Text<'_>,
+        line: Text<'_>,
     ) -> Result<(), Diagnostic> {
+        let (body, _) =
+            rest.split_once("\"").ok_or_else(|| line.error("the macro has no closing `\"`"))?;
+        define(&mut self.macros, "macro", name, body.name())
+    }
+
+    /// `NAME/=<LEFT:RIGHT>MODE,DEFAULT`, or the older `NAME/=DEFAULT,SIZE,RIGHT,MODE`.
+    fn define_field(&mut self, name: Text<'_>, shape: Text<'_>) -> Result<(), Diagnostic> {
         let bit = |text: Text<'_>| text.decimal("a bit's number", WIDEST_WORD - 1);
         let (bits, mode, default) =
             match (shape.split_once(">"), &shape.split(',').collect::<Vec<_>>()[..]) {
@@ -141,11 +176,7 @@ impl Symbols {
     }
 
     /// `NAME=NUMBER,T1,T2`, for the last field.
-    pub(super) fn define_value(
-        &mut self,
-        name: Text<'_>,
-        numbers: Text<'_>,
-    ) -> Result<(), Diagnostic> {
+    fn define_value(&mut self, name: Text<'_>, numbers: Text<'_>) -> Result<(), Diagnostic> {
         let field =
             self.fields.last_mut().ok_or_else(|| name.error("this value follows no field"))?;
         let mut parts = numbers.split(',');
@@ -157,8 +188,23 @@ impl Symbols {
         define(&mut field.values, "value", name, value)
     }
 
-    /// The width of the jump field, if there is one.
-    pub(super) fn address_bits(&self) -> Option<u32> {
-        self.fields.iter().find(|field| field.takes_labels()).map(|field| field.bits.len() as u32)
+    pub(super) fn is_spoiled(&self, name: &str) -> bool {
+        self.spoiled.contains(name)
+    }
+
+    /// A field's place; `None` if its definition has failed.
+    pub(super) fn find_field(&self, name: &str, at: Span) -> Result<Option<usize>, Diagnostic> {
+        match self.places.get(name) {
+            Some(&(place, _)) => Ok(Some(place)),
+            None if self.is_spoiled(name) => Ok(None),
+            None => {
+                Err(Diagnostic::unknown(at, "field", name, self.places.keys().map(String::as_str)))
+            }
+        }
+    }
+
+    /// The place of the first field that takes labels.
+    pub(super) fn jump_field(&self) -> Option<usize> {
+        self.fields.iter().position(Field::takes_labels)
     }
 }

@@ -2,6 +2,9 @@
 
 use crate::source::{Diagnostic, FileId, Span};
 
+/// The brackets around a macro's argument.
+pub(super) const ARGUMENT: [char; 2] = ['[', ']'];
+
 /// Some of a source line, with no blanks at its ends.
 #[derive(Clone, Copy)]
 pub(super) struct Text<'a> {
@@ -35,6 +38,10 @@ impl<'a> Text<'a> {
 
     pub(super) fn split(self, delimiter: char) -> impl Iterator<Item = Self> {
         self.raw.split(delimiter).map(move |part| self.part(part))
+    }
+
+    pub(super) fn items(self, brackets: [char; 2]) -> impl Iterator<Item = Self> {
+        items(self.raw, brackets).map(move |item| self.part(item))
     }
 
     pub(super) fn name(self) -> String {
@@ -81,11 +88,11 @@ pub(super) fn number(text: &str) -> Option<i128> {
     i128::from_str_radix(digits, if is_decimal { 10 } else { 8 }).ok()
 }
 
-/// The items between the commas that are outside brackets.
-pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
+/// The items between the commas that are outside these brackets.
+pub(super) fn items(text: &str, [open, close]: [char; 2]) -> impl Iterator<Item = &str> {
     let mut depth = 0;
     let is_separator = move |sign| {
-        depth += i32::from(sign == '[') - i32::from(sign == ']');
+        depth += i32::from(sign == open) - i32::from(sign == close);
         sign == ',' && depth <= 0
     };
     text.split(is_separator).filter(|item| !item.chars().all(is_blank))

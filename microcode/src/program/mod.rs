@@ -5,6 +5,7 @@
 mod address;
 mod flow;
 mod layout;
+mod rewiring;
 mod rule;
 mod table;
 mod word;
@@ -16,6 +17,7 @@ pub use address::{Address, Placement, WordId};
 pub(crate) use flow::{Exit, Flow, Keyword, KeywordId, Sequencer};
 pub(crate) use layout::Layout;
 pub use layout::{LaneOrder, Lanes};
+pub(crate) use rewiring::{CheckBit, Rewiring};
 pub(crate) use rule::{Claim, Demand, Region, Rule};
 pub(crate) use table::Table;
 pub(crate) use word::{Content, Parity, Patch, Word};

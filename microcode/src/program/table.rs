@@ -2,6 +2,7 @@
 
 use super::address::Address;
 use super::layout::Layout;
+use super::rewiring::Rewiring;
 use super::word::{Content, Word};
 
 pub(crate) struct Table {
@@ -13,6 +14,8 @@ pub(crate) struct Table {
     pub(crate) cells: Vec<Option<EntryId>>,
     /// What the other addresses hold, if not all zeros.
     pub(crate) fill: Option<Content>,
+    /// If the table has no words of its own, but those of the store in another form.
+    pub(crate) rewiring: Option<Rewiring>,
 }
 
 /// A place in [`Table::entries`].
@@ -38,6 +41,13 @@ impl Table {
             cells[address.0 as usize] = Some(EntryId(entries.len() as u32));
             entries.push(Entry { word, address });
         }
-        Self { name: name.to_owned(), layout: Layout::bare(width), entries, cells, fill: None }
+        let layout = Layout::bare(width);
+        Self { name: name.to_owned(), layout, entries, cells, fill: None, rewiring: None }
+    }
+
+    /// The words of a store of `size`, each at its address and rewired.
+    pub(crate) fn rewired(name: &str, size: u32, rewiring: Rewiring) -> Self {
+        let empty = Self::of_words(name, rewiring.copies.len() as u32, Vec::new());
+        Self { cells: vec![None; size as usize], rewiring: Some(rewiring), ..empty }
     }
 }

@@ -77,6 +77,51 @@ fn blocks_follow_the_rules() {
 }
 
 #[test]
+fn its_takes_the_blocks_as_they_come() {
+    let blocks = "w|=0|w|w|=00|w|w|w|w";
+    assert_eq!(addresses(blocks, ""), [6, 4, 5, 0, 1, 2, 3]);
+    assert_eq!(addresses(blocks, "--dialect its"), [2, 0, 1, 4, 5, 6, 7]);
+    assert_eq!(addresses(&format!(".RAMFILE/J|{blocks}"), ""), [2, 0, 1, 4, 5, 6, 7]);
+}
+
+#[test]
+fn a_ram_file_has_the_fields_in_its_own_order() {
+    let source = ".RAMFILE/ OP, 0, ; a remark\n\n ODD PARITY<0:3>, 2/0,\n J, even parity<0:3,8:9>, 0\n\
+                  J/=<0:1>+\nOP/=<2:5>\nA: OP/16\nOP/3\nOP/1,J/A";
+    let sandbox = Sandbox::new();
+    sandbox.write("t.mic", source).run("microcode build t.mic -o t.memb", 0);
+    let expected = ["1110_01_00_01_10", "0011_00_00_10_00", "0001_01_00_00_00", "0000_00_00_00_00"];
+    let expected = expected.map(|word| word.replace('_', "") + "\n").concat();
+    assert_eq!(sandbox.read("t.ramfile.memb"), expected);
+}
+
+#[test]
+fn every_fault_is_reported_once() {
+    let lines = [
+        ("J/=<0:4>+", 0),
+        ("X/=<5>", 0),
+        ("Y/=<7:6>", 1),
+        ("ON=1", 0),
+        ("Z/=<8:9>", 0),
+        ("HIGH=Q", 1),
+        ("OPEN \"X/1", 1),
+        ("BAD \"X/MAYBE\"", 0),
+        ("A: Y/ON, Z/HIGH, OPEN", 0),
+        ("A: BAD", 2),
+        ("BAD, X/2, J/NOWHERE", 2),
+        ("X/1,", 0),
+        ("B: X/0", 1),
+        ("J/B, BAD", 0),
+    ];
+    let source = lines.map(|(line, _)| line).join("\n");
+    let run = Sandbox::new().write("t.mic", source).run("microcode assign t.mic", 2);
+    for (number, (line, errors)) in (1..).zip(lines) {
+        let reported = run.stderr.matches(&format!("--> t.mic:{number}:")).count();
+        assert_eq!(reported, errors, "{line}\n{}", run.stderr);
+    }
+}
+
+#[test]
 fn the_solver_backtracks_where_first_fit_fails() {
     // First fit puts the pair at 0 and 1. Only 0 and 2, or 1 and 3, suit the last block.
     let source = ".REGION/0,7|6: w|7: w|=0|w|w|=0*|w|w";
@@ -142,6 +187,13 @@ fn the_rest_is_refused_by_name() {
         (".IF/MAYBE", "unknown switch `MAYBE`"),
         ("=0 =1 =0 W", "no slot that is left"),
         ("W,", "ends with a comma"),
+        (".RAMFILE/J,", "ends with a comma"),
+        (".RAMFILE/JJ", "did you mean `J`"),
+        (".RAMFILE/3/1", "pads only with 0"),
+        (".RAMFILE/0/0", "has no bits"),
+        (".RAMFILE/J,4096/0", "at most 4096 bits"),
+        (".RAMFILE/J,ODD PARITY<0:6>", "reaches past the 6 bits"),
+        (".RAMFILE/J,ODD<0:1>", "expected `ODD PARITY`"),
         ("END:", "no word follows"),
     ];
     let sandbox = Sandbox::new();

@@ -1,11 +1,17 @@
 //! The Mic-1's language, on programs of our own.
 
+use std::path::Path;
+
 use crate::sandbox::{Sandbox, data};
 
 fn words(source: &str) -> Vec<u64> {
     let sandbox = Sandbox::new();
     sandbox.write("test.mal", source).run("microcode build test.mal -o test.mic1", 0);
-    let image = std::fs::read(sandbox.path("test.mic1")).unwrap();
+    words_of_image(&sandbox.path("test.mic1"))
+}
+
+pub fn words_of_image(path: &Path) -> Vec<u64> {
+    let image = std::fs::read(path).unwrap();
     assert_eq!((&image[..4], image.len()), (&[0x12, 0x34, 0x56, 0x78][..], 4 + 5 * 512));
     image[4..]
         .chunks(5)
