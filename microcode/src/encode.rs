@@ -82,8 +82,7 @@ impl Content {
     pub(crate) fn encode(&self, placement: &Placement) -> Result<Microword, Diagnostic> {
         let mut word = self.bits.clone();
         for Patch { field, value, origin } in &self.patches {
-            let value = value.evaluate(|&word| placement[word].0.into()).map_err(str::to_owned);
-            let value = value.and_then(|value| field.fit(&value));
+            let value = value.evaluate_for(field, |&word| placement[word].0.into());
             microword::store(&value.map_err(|cause| origin.error(cause))?, &mut word[field.bits()]);
         }
 

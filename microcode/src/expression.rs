@@ -1,11 +1,11 @@
 //! Integer expressions of any size. One that names a word's address waits for the placement.
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::microword::WIDEST_WORD;
+use crate::microword::{Field, WIDEST_WORD};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Multiply,
     Divide,
@@ -29,14 +29,16 @@ pub(crate) enum Operator {
 
 /// One step of an expression in postfix order. `Name` is how the dialect refers to a value that is
 /// not known yet.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step<Name> {
     Number(BigInt),
+    /// A number that `~` made. Its leading ones are no sign, so it needs no bit for one.
+    Complement(BigInt),
     Name(Name),
     Apply(Operator),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Expression<Name>(pub(crate) Vec<Step<Name>>);
 
 impl<Name> Expression<Name> {
@@ -55,10 +57,28 @@ impl<Name> Expression<Name> {
     ) -> Result<Expression<Other>, E> {
         let steps = self.0.iter().map(|step| match step {
             Step::Number(number) => Ok(Step::Number(number.clone())),
+            Step::Complement(number) => Ok(Step::Complement(number.clone())),
             Step::Name(name) => resolve(name),
             Step::Apply(operator) => Ok(Step::Apply(*operator)),
         });
         steps.collect::<Result<_, _>>().map(Expression)
+    }
+
+    pub(crate) fn has_complement(&self) -> bool {
+        self.0.iter().any(|step| matches!(step, Step::Complement(_)))
+    }
+
+    /// The value as `field` holds it.
+    pub(crate) fn evaluate_for(
+        &self,
+        field: &Field,
+        value_of: impl Fn(&Name) -> BigInt,
+    ) -> Result<BigUint, String> {
+        let mut value = self.evaluate(value_of)?;
+        if value.is_negative() && self.has_complement() && (!&value).bits() <= field.width.into() {
+            value += BigInt::from(1) << field.width;
+        }
+        field.fit(&value)
     }
 
     pub(crate) fn evaluate(
@@ -68,7 +88,7 @@ impl<Name> Expression<Name> {
         let mut stack: Vec<BigInt> = Vec::new();
         for step in &self.0 {
             let value = match step {
-                Step::Number(number) => number.clone(),
+                Step::Number(number) | Step::Complement(number) => number.clone(),
                 Step::Name(name) => value_of(name),
                 Step::Apply(operator) => {
                     let (right, left) =

@@ -130,6 +130,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The further errors that the same run found.
     pub others: Vec<Diagnostic>,
+    /// The name that has no meaning, if that is the cause.
+    pub(crate) unknown_name: Option<Box<str>>,
 }
 
 impl Diagnostic {
@@ -138,7 +140,13 @@ impl Diagnostic {
     }
 
     pub(crate) fn placeless(message: impl Into<String>) -> Self {
-        Self { message: message.into(), places: Vec::new(), help: None, others: Vec::new() }
+        Self {
+            message: message.into(),
+            places: Vec::new(),
+            help: None,
+            others: Vec::new(),
+            unknown_name: None,
+        }
     }
 
     pub(crate) fn also(mut self, span: Span, label: impl Into<String>) -> Self {
@@ -167,10 +175,15 @@ impl Diagnostic {
     ) -> Self {
         /// Comparing takes the product of two names' lengths, and nobody mistypes a longer one.
         const LONGEST: usize = 100;
+        /// A source with more names than this is generated.
+        const MOST_COMPARED: usize = 10_000;
+
         let error = Self::new(span, format!("unknown {what} `{name}`"));
+        let error = Self { unknown_name: Some(name.into()), ..error };
         let folded = name.to_lowercase();
         let comparable = known.into_iter().filter(|other| other.len().max(name.len()) <= LONGEST);
         match comparable
+            .take(MOST_COMPARED)
             .map(|other| (strsim::damerau_levenshtein(&folded, &other.to_lowercase()), other))
             .min()
         {
@@ -182,26 +195,39 @@ impl Diagnostic {
     }
 }
 
-/// The errors of one run.
+/// The errors of one run. A fault in a macro or a loop comes back with each use, and is kept once.
 #[derive(Default)]
-pub(crate) struct Errors(Vec<Diagnostic>);
+pub(crate) struct Errors {
+    list: Vec<Diagnostic>,
+    repeats: usize,
+}
 
 impl Errors {
-    /// More than this say nothing new, and finding a near name for each takes a pass over all names.
+    /// More than this say nothing new, and finding a near name for each takes a pass over the names.
     const MOST: usize = 100;
+    const MOST_REPEATS: usize = 1000;
 
-    /// A fault in a macro comes back with each use, so it is counted but shown once.
-    fn is_repeat(&self, error: &Diagnostic) -> bool {
-        let is_same = |known: &Diagnostic| {
-            known.message == error.message && known.places.first() == error.places.first()
-        };
-        self.0.iter().any(is_same)
+    /// Notes `error`. Fails when there are too many to go on; the failure carries them all.
+    pub(crate) fn add(&mut self, error: Diagnostic) -> Result<(), Diagnostic> {
+        self.keep(error);
+        if self.list.len() < Self::MOST && self.repeats < Self::MOST_REPEATS {
+            return Ok(());
+        }
+        std::mem::take(self).finish()
     }
 
-    /// Notes `error`. Fails with all of them when there are too many to go on.
-    pub(crate) fn add(&mut self, error: Diagnostic) -> Result<(), Diagnostic> {
-        self.0.push(error);
-        if self.0.len() < Self::MOST { Ok(()) } else { std::mem::take(self).finish() }
+    /// Notes `error` if it is new and there is room.
+    pub(crate) fn keep(&mut self, error: Diagnostic) {
+        let is_same = |known: &Diagnostic| {
+            let is_alike = known.message == error.message
+                || known.unknown_name.is_some() && error.unknown_name.is_some();
+            known.places.first() == error.places.first() && is_alike
+        };
+        if self.list.iter().any(is_same) {
+            self.repeats += 1;
+        } else if self.list.len() < Self::MOST {
+            self.list.push(error);
+        }
     }
 
     /// The value of `result`, or else notes its error.
@@ -212,15 +238,22 @@ impl Errors {
         result.map(Some).or_else(|error| self.add(error).map(|()| None))
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// In the order of the source.
+    pub(crate) fn into_list(mut self) -> Vec<Diagnostic> {
+        let others: Vec<_> =
+            self.list.iter_mut().flat_map(|error| error.others.drain(..)).collect();
+        self.list.extend(others);
+        self.list.sort_by_key(|error| error.places.first().map(|(span, _)| *span));
+        self.list
+    }
+
     /// Fails with the first error, which carries the others.
     pub(crate) fn finish(self) -> Result<(), Diagnostic> {
-        let mut distinct = Self::default();
-        for error in self.0 {
-            if !distinct.is_repeat(&error) {
-                distinct.0.push(error);
-            }
-        }
-        let mut errors = distinct.0.into_iter();
+        let mut errors = self.into_list().into_iter();
         errors.next().map_or(Ok(()), |first| Err(Diagnostic { others: errors.collect(), ..first }))
     }
 }

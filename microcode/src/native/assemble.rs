@@ -4,6 +4,7 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
+use super::complaints::Complaints;
 use super::draft::{Draft, FieldDraft, Masks, Modes, Pending};
 use super::formula::Formula;
 use super::macros::Macros;
@@ -24,7 +25,8 @@ const DEFAULT_SHARED: u32 = !0x3F;
 pub(super) fn assemble(
     mut draft: Draft,
     macros: &Macros,
-) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
+    complaints: &mut Complaints,
+) -> Result<Program, Diagnostic> {
     let store = draft.store.get().copied().unwrap_or(DEFAULT_STORE);
     let assembler = Assembler {
         draft: &draft,
@@ -33,7 +35,8 @@ pub(super) fn assemble(
         width: width(&draft)?,
         defaults: defaults(&draft)?,
     };
-    let (mut words, mut demands, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut words = Vec::new();
+    let mut demands = Vec::new();
     let mut pending = draft.pending.iter().peekable();
     for index in 0..=draft.words.len() {
         while let Some((_, origin, directive)) = pending.next_if(|(before, ..)| *before == index) {
@@ -45,13 +48,14 @@ pub(super) fn assemble(
         let Some((word, modes)) = draft.words.get(index) else { break };
         let content = assembler
             .word(WordId::new(index), word, *modes, &mut demands)
-            .map_err(|error| error.via(word.origin.call))?;
+            .map_err(|error| error.via(word.origin.call));
+        let content = complaints.note(content)?.unwrap_or_default();
         if word.settings.is_empty() && word.successor.is_none() && !draft.fields.is_empty() {
             let warning = Diagnostic::new(
                 word.origin.span,
                 "a label alone on its line is a word of its own, with every field at its default",
             );
-            warnings.push(warning.help(
+            complaints.warn(warning.help(
                 "write NEXT to say so, or put the label on the line of the word that it names",
             ));
         }
@@ -65,7 +69,7 @@ pub(super) fn assemble(
         word.labels.push(label.to_string());
     }
     if words.is_empty() {
-        warnings.push(Diagnostic::placeless("the source has no words"));
+        complaints.warn(Diagnostic::placeless("the source has no words"));
     }
     let fill = draft.fill.get().map(|word| assembler.fill(word)).transpose()?;
     let width = assembler.width;
@@ -74,7 +78,7 @@ pub(super) fn assemble(
         Program { fill, uses: draft.uses, ..Program::new(store, width, words, demands) };
     let contents = program.words.iter_mut().map(|word| &mut word.content).chain(&mut program.fill);
     contents.for_each(|content| content.parities.clone_from(&parities));
-    Ok((program, warnings))
+    Ok(program)
 }
 
 fn width(draft: &Draft) -> Result<u32, Diagnostic> {
@@ -132,9 +136,8 @@ impl<'a> Assignment<'a> {
             Value::Later(expression)
         } else {
             let bits = expression
-                .evaluate(|_| Default::default())
-                .map_err(str::to_owned)
-                .and_then(|value| field.encode(&value));
+                .evaluate_for(field, |_| Default::default())
+                .map(|bits| bits << field.low);
             Value::Known(
                 bits.map_err(|cause| Diagnostic::new(origin.span, cause).via(origin.call))?,
             )
@@ -150,13 +153,8 @@ impl<'a> Assignment<'a> {
         call: Option<Span>,
     ) -> Result<Self, Diagnostic> {
         let expression = formula.expression.resolve(|name: &Token| {
-            let number = field.values.get(&name.text).map(|(value, _)| value).or(draft
-                .constants
-                .0
-                .get(&*name.text)
-                .map(|(value, _)| value));
-            number
-                .map(|number| Step::Number(number.clone()))
+            let own = field.values.get(&name.text).map(|(value, _)| Step::Number(value.clone()));
+            own.or_else(|| draft.constants.get(&name.text).map(|constant| constant.step()))
                 .or(draft.labels.get(&name.text).map(|&(word, _)| Step::Name(word)))
                 .ok_or_else(|| {
                     let known = field

@@ -6,8 +6,10 @@ use num_bigint::BigInt;
 
 use super::draft::{Draft, FieldDraft, Masks, Pending};
 use super::formula::Formula;
+use super::macros::Macros;
 use super::sequencing::Sequencing;
 use super::token::{Cursor, Kind, Token};
+use super::{conditional, word};
 use crate::microword::{Field, WIDEST_WORD};
 use crate::program::{LARGEST_STORE, Origin, Parity};
 use crate::source::Diagnostic;
@@ -50,18 +52,22 @@ const DIRECTIVES: [(&str, Read); 16] = [
     (".next", |line| line.next_field()),
     (".kind", |line| line.kind_field()),
     (".parity", |line| line.parity()),
-    (".error", |line| line.error()),
+    (".fill", |line| line.fill()),
 ];
 
 /// Those that the reader follows itself.
-const OTHERS: [&str; 10] = [
-    ".include", ".macro", ".endm", ".fill", ".if", ".ifdef", ".ifndef", ".elif", ".else", ".endif",
-];
+const OTHERS: [&str; 6] = [".include", ".macro", ".endm", ".for", ".endfor", ".error"];
+
+/// The tokens among which are the names that a directive's line defines.
+pub(super) fn defined_names(line: &[Token]) -> &[Token] {
+    if line[0].is(".values") { line.get(2..) } else { line.get(1..2) }.unwrap_or_default()
+}
 
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     origin: Origin,
     draft: &mut Draft,
+    macros: &mut Macros,
 ) -> Result<(), Diagnostic> {
     let name = cursor.take(Kind::Directive, "a directive")?;
     let Some((_, read)) = DIRECTIVES.iter().find(|(own, _)| name.is(own)) else {
@@ -72,10 +78,10 @@ pub(super) fn read(
             name.span,
             "directive",
             &name.text,
-            DIRECTIVES.iter().map(|(name, _)| *name).chain(OTHERS),
+            DIRECTIVES.iter().map(|(name, _)| *name).chain(OTHERS).chain(conditional::DIRECTIVES),
         ));
     };
-    read(&mut Arguments { cursor, origin, draft, is_first: true })?;
+    read(&mut Arguments { cursor, origin, draft, macros, is_first: true })?;
     cursor.finish()
 }
 
@@ -84,6 +90,7 @@ struct Arguments<'a, 't> {
     cursor: &'a mut Cursor<'t>,
     origin: Origin,
     draft: &'a mut Draft,
+    macros: &'a mut Macros,
     is_first: bool,
 }
 
@@ -193,7 +200,7 @@ impl<'t> Arguments<'_, 't> {
         if !self.cursor.eat(",") {
             self.cursor.expect("=")?;
         }
-        let (value, _) = self.draft.constants.read(self.cursor)?;
+        let value = self.draft.constants.read(self.cursor)?;
         let error = name.error(format!("the constant `{}` is defined twice", name.text));
         match self.draft.constants.0.insert(name.text.to_string(), (value, Some(name.span))) {
             Some((_, Some(first))) => Err(error.also(first, "the first is here")),
@@ -244,7 +251,7 @@ impl<'t> Arguments<'_, 't> {
             let name = self.name("a name")?;
             let counted = pairs.last().map_or(BigInt::ZERO, |(_, value)| value + 1);
             let value = if self.cursor.eat("=") {
-                self.draft.constants.read(self.cursor)?.0
+                self.draft.constants.read(self.cursor)?.value
             } else {
                 counted
             };
@@ -304,8 +311,8 @@ impl<'t> Arguments<'_, 't> {
         )
     }
 
-    fn error(&mut self) -> Result<(), Diagnostic> {
-        let message = self.cursor.take(Kind::Text, "a message in double quotes")?;
-        self.fail(message.text.trim_matches('"'))
+    fn fill(&mut self) -> Result<(), Diagnostic> {
+        let fill = word::read(self.cursor, self.origin, self.draft, self.macros)?;
+        self.draft.set_fill(fill)
     }
 }

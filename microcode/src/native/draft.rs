@@ -5,7 +5,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::formula::{Constants, Formula};
+use super::formula::{Constant, Constants, Formula};
 use super::token::Token;
 use super::word::WordDraft;
 use crate::microword::Field;
@@ -103,7 +103,7 @@ impl Draft {
                     "`{name}` is defined as `{text}`, which is not a number"
                 ))
             })?;
-            draft.constants.0.insert(name.clone(), (value, None));
+            draft.constants.0.insert(name.clone(), (Constant::new(value), None));
         }
         Ok(draft)
     }

@@ -1,10 +1,11 @@
 //! Reads expressions, with Rust's operators and their precedence.
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use rustc_hash::FxHashMap;
 
 use super::token::{Cursor, Kind, Token};
 use crate::expression::{Expression, Operator, Step};
+use crate::microword::Field;
 use crate::source::{Diagnostic, Span};
 
 /// How deep brackets and signs may nest.
@@ -42,7 +43,8 @@ pub(super) struct Formula {
 
 impl Formula {
     pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, Diagnostic> {
-        let (first, mut steps) = (cursor.rest().first().unwrap_or(cursor.last()).span, Vec::new());
+        let first = cursor.rest().first().unwrap_or(cursor.last()).span;
+        let mut steps = Vec::new();
         binary(cursor, 0, 0, &mut steps)?;
         Ok(Self { expression: Expression(steps), span: first.to(cursor.last().span) })
     }
@@ -61,8 +63,9 @@ fn binary(
             .find(|(sign, _)| cursor.sees(0, sign))
             .map(|&(_, operator)| (level, operator))
     };
-    while let Some((level, operator)) =
-        (loosest..LEVELS.len()).find_map(|level| find(cursor, level))
+    while cursor.rest().first().is_some_and(|next| next.kind == Kind::Sign && !next.is(","))
+        && let Some((level, operator)) =
+            (loosest..LEVELS.len()).find_map(|level| find(cursor, level))
     {
         cursor.advance();
         binary(cursor, level + 1, depth + 1, steps)?;
@@ -87,13 +90,17 @@ fn operand(
         ("!", 0, Operator::Equal),
     ];
     if let Some((_, left, operator)) = signs.into_iter().find(|(sign, ..)| cursor.eat(sign)) {
-        steps.push(Step::Number(left.into()));
+        steps.push(if left < 0 {
+            Step::Complement(left.into())
+        } else {
+            Step::Number(left.into())
+        });
         operand(cursor, depth + 1, steps)?;
         steps.push(Step::Apply(operator));
     } else if cursor.eat("(") {
         binary(cursor, 0, depth + 1, steps)?;
         cursor.expect(")")?;
-    } else if let Ok(name) = cursor.take(Kind::Name, "") {
+    } else if let Some(name) = cursor.eat_name() {
         steps.push(Step::Name(name.clone()));
     } else {
         steps.push(Step::Number(cursor.take(Kind::Number, "a number or a name")?.number()?));
@@ -101,26 +108,68 @@ fn operand(
     Ok(())
 }
 
+/// A value that is known where it is read.
+#[derive(Clone, Default)]
+pub(super) struct Constant {
+    pub(super) value: BigInt,
+    /// Whether `~` had a part in it.
+    pub(super) is_complement: bool,
+}
+
+impl Constant {
+    pub(super) fn new(value: impl Into<BigInt>) -> Self {
+        Self { value: value.into(), is_complement: false }
+    }
+
+    pub(super) fn step<Name>(&self) -> Step<Name> {
+        let value = self.value.clone();
+        if self.is_complement { Step::Complement(value) } else { Step::Number(value) }
+    }
+
+    /// The value as `field` holds it.
+    pub(super) fn fit(&self, field: &Field) -> Result<BigUint, String> {
+        Expression(vec![self.step()]).evaluate_for(field, |(): &()| BigInt::ZERO)
+    }
+}
+
+impl Formula {
+    /// The value, where `meaning` knows every name.
+    pub(super) fn evaluate(
+        &self,
+        meaning: impl Fn(&Token) -> Result<Constant, Diagnostic>,
+    ) -> Result<Constant, Diagnostic> {
+        let expression = self.expression.resolve(|name| meaning(name).map(|own| own.step()))?;
+        let value = expression.evaluate(|(): &()| BigInt::ZERO);
+        let value = value.map_err(|cause| Diagnostic::new(self.span, cause))?;
+        Ok(Constant { value, is_complement: expression.has_complement() })
+    }
+}
+
 /// The constants defined so far. One from the command line has no place in the source.
 #[derive(Default)]
-pub(super) struct Constants(pub(super) FxHashMap<String, (BigInt, Option<Span>)>);
+pub(super) struct Constants(pub(super) FxHashMap<String, (Constant, Option<Span>)>);
 
 impl Constants {
+    pub(super) fn get(&self, name: &str) -> Option<&Constant> {
+        self.0.get(name).map(|(constant, _)| constant)
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    pub(super) fn meaning(&self, name: &Token) -> Result<Constant, Diagnostic> {
+        let unknown = || Diagnostic::unknown(name.span, "constant", &name.text, self.names());
+        self.get(&name.text).cloned().ok_or_else(unknown)
+    }
+
+    fn evaluate(&self, formula: &Formula) -> Result<Constant, Diagnostic> {
+        formula.evaluate(|name| self.meaning(name))
+    }
+
     /// Reads an expression over constants alone.
-    pub(super) fn read(&self, cursor: &mut Cursor<'_>) -> Result<(BigInt, Span), Diagnostic> {
-        let Formula { expression, span } = Formula::read(cursor)?;
-        if let Some(name) = expression.names().find(|name| !self.0.contains_key(&*name.text)) {
-            return Err(Diagnostic::unknown(
-                name.span,
-                "constant",
-                &name.text,
-                self.0.keys().map(String::as_str),
-            ));
-        }
-        let value = expression
-            .evaluate(|name| self.0[&*name.text].0.clone())
-            .map_err(|cause| Diagnostic::new(span, cause))?;
-        Ok((value, span))
+    pub(super) fn read(&self, cursor: &mut Cursor<'_>) -> Result<Constant, Diagnostic> {
+        self.evaluate(&Formula::read(cursor)?)
     }
 
     /// Reads a constant that must lie in `range`; `what` says what it is.
@@ -133,15 +182,11 @@ impl Constants {
     where
         T: TryFrom<BigInt> + PartialOrd + std::fmt::Display,
     {
-        let (value, span) = self.read(cursor)?;
-        let error = Diagnostic::new(
-            span,
-            format!(
-                "{what} must be from {} to {}, but this is {value}",
-                range.start(),
-                range.end()
-            ),
-        );
-        T::try_from(value).ok().filter(|value| range.contains(value)).ok_or(error)
+        let formula = Formula::read(cursor)?;
+        let Constant { value, .. } = self.evaluate(&formula)?;
+        T::try_from(value.clone()).ok().filter(|value| range.contains(value)).ok_or_else(|| {
+            let bounds = format!("from {} to {}", range.start(), range.end());
+            Diagnostic::new(formula.span, format!("{what} must be {bounds}, but this is {value}"))
+        })
     }
 }

@@ -5,19 +5,21 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::formula::{Constants, Formula};
 use super::sequencing::Sequencing;
-use super::token::{Cursor, Kind, Token};
+use super::token::{self, Cursor, Kind, Line, Token};
 use crate::source::Diagnostic;
 
-/// The most tokens that includes and macros may yield in all. A full store of wide words has a
-/// few million; the limit is there for a definition that doubles itself level after level.
-const MOST_TOKENS: usize = 10_000_000;
-/// How deep macros and includes may nest.
-pub(super) const DEEPEST: usize = 100;
+/// The most tokens that includes, loops and macros may yield in all. That is 64 for each word of
+/// the largest store; the limit is there for a definition that doubles itself level after level.
+const MOST_TOKENS: usize = 1 << 25;
+/// An argument of more tokens than this is replaced by its value, if it has one. Otherwise a macro
+/// that passes `n - 1` to itself would nest the brackets without end.
+const LONGEST_SUM: usize = 64;
 
 pub(super) enum Body {
-    Part(Vec<Token>),
-    Lines(Vec<Vec<Token>>),
+    Part(Line),
+    Lines(Vec<Line>),
 }
 
 pub(super) struct Macro {
@@ -34,12 +36,13 @@ pub(super) struct Macros {
 }
 
 impl Macros {
-    /// Reads what follows `.macro`. If the line has no body, `lines` is asked for one.
+    /// Reads what follows `.macro`. If the line has no body, it is taken from `lines`.
     pub(super) fn define(
         &mut self,
         cursor: &mut Cursor<'_>,
-        lines: impl FnOnce() -> Result<Vec<Vec<Token>>, Diagnostic>,
+        lines: &mut impl Iterator<Item = Line>,
     ) -> Result<(), Diagnostic> {
+        let start = cursor.last();
         let name = cursor.take(Kind::Name, "the macro's name")?.clone();
         if Sequencing::from_keyword(&name.text).is_some() {
             return Err(
@@ -59,7 +62,7 @@ impl Macros {
             }
         }
         let body = if cursor.is_done() {
-            Body::Lines(lines()?)
+            Body::Lines(body(start, lines)?)
         } else {
             Body::Part(cursor.rest().to_vec())
         };
@@ -88,8 +91,11 @@ impl Macros {
         &mut self,
         definition: &Macro,
         cursor: &mut Cursor<'_>,
-    ) -> Result<Vec<Vec<Token>>, Diagnostic> {
-        let (call, arguments) = (cursor.last(), arguments(cursor)?);
+        constants: &Constants,
+    ) -> Result<Vec<Line>, Diagnostic> {
+        let call = cursor.last();
+        let arguments: Vec<Line> =
+            arguments(cursor)?.into_iter().map(|own| as_operand(own, constants)).collect();
         let (wanted, given) = (definition.parameters.len(), arguments.len());
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
@@ -103,7 +109,7 @@ impl Macros {
             Body::Part(line) => (std::slice::from_ref(line), false),
             Body::Lines(lines) => (&lines[..], true),
         };
-        self.uses += usize::from(has_locals);
+        let serial = if has_locals { self.new_serial() } else { 0 };
         let mut expansion = Vec::new();
         for line in lines {
             let mut tokens = Vec::new();
@@ -114,11 +120,10 @@ impl Macros {
                     .iter()
                     .position(|parameter| parameter.text == token.text)
                 {
-                    Some(place) => substitute(token, arguments[place], &mut tokens),
+                    Some(place) => tokens.extend_from_slice(&arguments[place]),
                     None if has_locals && token.text.starts_with('@') => {
-                        let text =
-                            format!("{}{}.{}", definition.name.text, token.text, self.uses).into();
-                        tokens.push(Token { text, ..token.clone() });
+                        let text = format!("{}{}.{serial}", definition.name.text, token.text);
+                        tokens.push(token.renamed(&text));
                     }
                     None => tokens.push(token.clone()),
                 }
@@ -129,50 +134,85 @@ impl Macros {
         Ok(expansion)
     }
 
+    /// The number that sets the local labels of one use apart.
+    pub(super) fn new_serial(&mut self) -> usize {
+        self.uses += 1;
+        self.uses
+    }
+
+    pub(super) fn are_spent(&self) -> bool {
+        self.tokens > MOST_TOKENS
+    }
+
     /// Counts tokens against the limit.
     pub(super) fn count(&mut self, tokens: usize, cause: &Token) -> Result<(), Diagnostic> {
         self.tokens += tokens;
-        if self.tokens > MOST_TOKENS {
-            return Err(cause
-                .error(format!("macros and includes expand to more than {MOST_TOKENS} tokens")));
+        if self.are_spent() {
+            return Err(cause.error(format!(
+                "macros, loops and includes expand to more than {MOST_TOKENS} tokens"
+            )));
         }
         Ok(())
     }
 }
 
-/// An argument that is an expression of several tokens goes in brackets, so that `2 * x` with
-/// `1 + 1` is 4.
-fn substitute(parameter: &Token, argument: &[Token], tokens: &mut Vec<Token>) {
-    let bracket = |text: &str| Token { kind: Kind::Sign, text: text.into(), span: parameter.span };
-    let mut cursor = Cursor::new(argument);
-    let is_compound = argument.len() > 1
-        && super::formula::Formula::read(&mut cursor).is_ok()
-        && cursor.is_done();
-    tokens.extend(is_compound.then(|| bracket("(")));
-    tokens.extend_from_slice(argument);
-    tokens.extend(is_compound.then(|| bracket(")")));
+/// Takes the lines up to the `.endm` of the macro that `start` opens.
+fn body(start: &Token, lines: &mut impl Iterator<Item = Line>) -> Result<Vec<Line>, Diagnostic> {
+    let mut body = Vec::new();
+    for line in lines {
+        let mut cursor = Cursor::new(&line);
+        if cursor.eat(".endm") {
+            return cursor.finish().map(|()| body);
+        } else if cursor.eat(".macro") {
+            let error = line[0].error("a macro cannot be defined inside another");
+            return Err(error.also(start.span, "this one has no `.endm` yet"));
+        }
+        body.push(line);
+    }
+    Err(start.error("this macro has no `.endm`"))
 }
 
-/// Reads `(a, b)`, if it comes next. No argument is empty.
+/// An argument that is an expression of several tokens goes in brackets, so that `2 * x` with
+/// `1 + 1` is 4.
+pub(super) fn as_operand(argument: &[Token], constants: &Constants) -> Line {
+    let mut cursor = Cursor::new(argument);
+    if argument.len() == 1 || Formula::read(&mut cursor).is_err() || !cursor.is_done() {
+        return argument.to_vec();
+    }
+    if argument.len() > LONGEST_SUM
+        && let Ok(constant) = constants.read(&mut Cursor::new(argument))
+        && !constant.is_complement
+    {
+        return vec![Token::from_number(constant.value, token::span(argument))];
+    }
+
+    let bracket = |text: &str, beside: &Token| Token { kind: Kind::Sign, ..beside.renamed(text) };
+    [&[bracket("(", &argument[0])], argument, &[bracket(")", cursor.last())]].concat()
+}
+
+/// Reads `(a, b)`, if it comes next.
 fn arguments<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<&'a [Token]>, Diagnostic> {
     let mut arguments = Vec::new();
     if !cursor.eat("(") || cursor.eat(")") {
         return Ok(arguments);
     }
-    loop {
-        let (start, mut depth) = (cursor.rest(), 0);
-        while depth > 0 || !(cursor.sees(0, ",") || cursor.sees(0, ")")) {
-            let Some(token) = cursor.advance() else { return Err(cursor.expected("`)`")) };
-            depth += i32::from(token.is("(")) - i32::from(token.is(")"));
-        }
-        let length = start.len() - cursor.rest().len();
-        if length == 0 {
-            return Err(cursor.expected("an argument"));
-        }
-        arguments.push(&start[..length]);
-        if cursor.advance().is_some_and(|token| token.is(")")) {
-            return Ok(arguments);
-        }
+    while arguments.is_empty() || cursor.eat(",") {
+        arguments.push(argument(cursor)?);
+    }
+    cursor.expect(")").map(|()| arguments)
+}
+
+/// Reads up to a comma or a closing bracket that is in no brackets. An argument is not empty.
+pub(super) fn argument<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [Token], Diagnostic> {
+    let start = cursor.rest();
+    let mut depth = 0;
+    while depth > 0 || !(cursor.is_done() || cursor.sees(0, ",") || cursor.sees(0, ")")) {
+        let Some(token) = cursor.advance() else { return Err(cursor.expected("`)`")) };
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+    }
+    match start.len() - cursor.rest().len() {
+        0 => Err(cursor.expected("an argument")),
+        length => Ok(&start[..length]),
     }
 }
 

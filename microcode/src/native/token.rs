@@ -26,7 +26,12 @@ pub(super) enum Kind {
     /// A backslash at the end of a line joins the next one to it.
     #[regex(r"\\[^\S\n]*(;[^\n]*)?\n")]
     Joint,
+    /// A character that starts no token. It ends its line.
+    Stray,
 }
+
+/// The tokens of a line, which is not empty.
+pub(super) type Line = Vec<Token>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Token {
@@ -36,6 +41,20 @@ pub(super) struct Token {
 }
 
 impl Token {
+    pub(super) fn from_number(number: impl ToString, span: Span) -> Self {
+        Self { kind: Kind::Number, text: number.to_string().into(), span }
+    }
+
+    pub(super) fn renamed(&self, text: &str) -> Self {
+        Self { text: text.into(), ..*self }
+    }
+
+    /// The error of a stray character.
+    pub(super) fn as_unexpected(&self) -> Diagnostic {
+        let error = self.error(format!("unexpected `{}`", self.text.escape_debug()));
+        if self.is("#") { error.help("a comment starts with `;`") } else { error }
+    }
+
     /// Keywords take any letter case.
     pub(super) fn is(&self, keyword: &str) -> bool {
         self.text.eq_ignore_ascii_case(keyword)
@@ -54,33 +73,32 @@ impl Token {
 }
 
 /// The lines of `text` that are not empty.
-pub(super) fn lines(file: FileId, text: &str) -> Result<Vec<Vec<Token>>, Diagnostic> {
-    let (mut lines, mut line) = (Vec::new(), Vec::new());
+pub(super) fn lines(file: FileId, text: &str) -> Vec<Line> {
+    let mut lines = Vec::new();
+    let mut line = Line::new();
     for (kind, bytes) in Kind::lexer(text).spanned() {
-        match kind {
-            Ok(Kind::Joint) => {}
-            Ok(Kind::LineEnd) => lines.push(std::mem::take(&mut line)),
-            Ok(kind) => line.push(Token {
-                kind,
-                text: text[bytes.clone()].into(),
-                span: Span::new(file, bytes),
-            }),
+        let (kind, bytes) = match kind {
+            Ok(Kind::LineEnd) => {
+                lines.extend(Some(std::mem::take(&mut line)).filter(|line| !line.is_empty()));
+                continue;
+            }
+            Ok(Kind::Joint) => continue,
+            _ if line.last().is_some_and(|token| token.kind == Kind::Stray) => continue,
+            Ok(kind) => (kind, bytes),
             Err(()) => {
                 let letter = text[bytes.start..].chars().next().unwrap_or(' ');
-                let span = Span::new(file, bytes.start..bytes.start + letter.len_utf8());
-                let error =
-                    Diagnostic::new(span, format!("unexpected `{}`", letter.escape_debug()));
-                return Err(if letter == '#' {
-                    error.help("a comment starts with `;`")
-                } else {
-                    error
-                });
+                (Kind::Stray, bytes.start..bytes.start + letter.len_utf8())
             }
-        }
+        };
+        line.push(Token { kind, text: text[bytes.clone()].into(), span: Span::new(file, bytes) });
     }
-    lines.push(line);
-    lines.retain(|line| !line.is_empty());
-    Ok(lines)
+    lines.extend(Some(line).filter(|line| !line.is_empty()));
+    lines
+}
+
+/// From a line's first token to the last that stands in the same file.
+pub(super) fn span(line: &[Token]) -> Span {
+    line.iter().fold(line[0].span, |span, token| span.to(token.span))
 }
 
 /// What is left of a line, which is not empty.
@@ -114,6 +132,15 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn eat(&mut self, text: &str) -> bool {
         self.sees(0, text) && self.advance().is_some()
+    }
+
+    pub(super) fn eat_name(&mut self) -> Option<&'a Token> {
+        self.rest().first().filter(|token| token.kind == Kind::Name).inspect(|_| self.next += 1)
+    }
+
+    /// Goes on to just after `text`.
+    pub(super) fn pass(&mut self, text: &str) {
+        while self.advance().is_some_and(|token| !token.is(text)) {}
     }
 
     pub(super) fn expect(&mut self, text: &str) -> Result<(), Diagnostic> {

@@ -1,11 +1,15 @@
 //! Reads a word: settings of fields, macros that stand for some, and its sequencing, in any order.
 
+use super::draft::Draft;
 use super::formula::Formula;
-use super::macros::{Body, DEEPEST, Macros, cycle};
+use super::macros::{Body, Macros, cycle};
 use super::sequencing::Sequencing;
 use super::token::{Cursor, Kind, Token};
 use crate::program::Origin;
 use crate::source::{Diagnostic, Span};
+
+/// How deep the macros in one word may nest.
+const DEEPEST: usize = 100;
 
 pub(super) struct Setting {
     pub(super) field: Token,
@@ -30,18 +34,27 @@ pub(super) struct WordDraft {
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     origin: Origin,
+    draft: &Draft,
     macros: &mut Macros,
 ) -> Result<WordDraft, Diagnostic> {
     let mut word = WordDraft { origin, settings: Vec::new(), successor: None };
-    word.read_items(cursor, macros, &mut Vec::new())?;
+    word.read_items(cursor, draft, macros, &mut Vec::new())?;
     Ok(word)
 }
 
 impl WordDraft {
+    /// Stands for a line that could not be read, so that its labels still name a word.
+    pub(super) fn faulty(origin: Origin) -> Self {
+        let end =
+            Successor { sequencing: Sequencing::Return, keyword: origin.span, targets: Vec::new() };
+        Self { origin, settings: Vec::new(), successor: Some(end) }
+    }
+
     /// `active` has the uses of the macros that are being read.
     fn read_items(
         &mut self,
         cursor: &mut Cursor<'_>,
+        draft: &Draft,
         macros: &mut Macros,
         active: &mut Vec<Token>,
     ) -> Result<(), Diagnostic> {
@@ -75,9 +88,9 @@ impl WordDraft {
                 } else if active.len() == DEEPEST {
                     return Err(name.error(format!("macros nest more than {DEEPEST} deep")));
                 }
-                let lines = macros.expand(&definition, cursor)?;
+                let lines = macros.expand(&definition, cursor, &draft.constants)?;
                 active.push(name.clone());
-                self.read_items(&mut Cursor::new(&lines[0]), macros, active)
+                self.read_items(&mut Cursor::new(&lines[0]), draft, macros, active)
                     .map_err(|error| error.via(call.or(Some(name.span))))?;
                 active.pop();
             } else if cursor.sees(0, "(") {

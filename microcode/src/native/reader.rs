@@ -1,0 +1,246 @@
+//! Walks the lines of the sources, through includes, conditionals, loops and macros.
+//!
+//! An error in a word or a directive is noted, and the next line is read. One that leaves it unknown
+//! which line comes next ends the walk.
+
+use std::rc::Rc;
+
+use super::complaints::Complaints;
+use super::conditional::Conditionals;
+use super::draft::Draft;
+use super::loops::Loop;
+use super::macros::{Body, Macros, cycle};
+use super::token::{self, Cursor, Kind, Line, Token};
+use super::word::WordDraft;
+use super::{directive, word};
+use crate::options::Include;
+use crate::program::{MacroUse, Origin};
+use crate::source::{Diagnostic, FileId, Sources, Span};
+
+/// How deep includes, loops and macros of lines may nest. A macro may count by using itself.
+const DEEPEST: usize = 1 << 16;
+/// Opening a file counts as this many tokens, however little it holds.
+const TOKENS_A_FILE: usize = 1000;
+
+/// What a run of lines comes from.
+enum Block {
+    File(FileId),
+    Macro(Rc<str>),
+    Loop(Loop),
+}
+
+/// A block whose lines are being read.
+struct Frame {
+    block: Block,
+    lines: std::vec::IntoIter<Line>,
+    conditionals: Conditionals,
+}
+
+/// The outermost use of a macro that is being read.
+struct Call {
+    span: Span,
+    text: String,
+    /// The frames and the words that there were before it.
+    frames: usize,
+    words: usize,
+}
+
+pub(super) struct Reader<'a, 'i> {
+    sources: &'a mut Sources,
+    include: Include<'i>,
+    pub(super) draft: Draft,
+    pub(super) macros: Macros,
+    pub(super) complaints: Complaints,
+    frames: Vec<Frame>,
+    call: Option<Call>,
+}
+
+impl<'a, 'i> Reader<'a, 'i> {
+    pub(super) fn new(sources: &'a mut Sources, include: Include<'i>, draft: Draft) -> Self {
+        Self {
+            sources,
+            include,
+            draft,
+            macros: Macros::default(),
+            complaints: Complaints::default(),
+            frames: Vec::new(),
+            call: None,
+        }
+    }
+
+    pub(super) fn read(&mut self, file: FileId) -> Result<(), Diagnostic> {
+        self.open(file)?;
+        while let Some(frame) = self.frames.last_mut() {
+            let outcome = match frame.lines.next() {
+                Some(line) => self.line(line),
+                None => self.end_of_lines(),
+            };
+            outcome.map_err(|error| error.via(self.call_span()))?;
+        }
+        Ok(())
+    }
+
+    fn call_span(&self) -> Option<Span> {
+        self.call.as_ref().map(|call| call.span)
+    }
+
+    fn open(&mut self, file: FileId) -> Result<(), Diagnostic> {
+        let lines = token::lines(file, self.sources.text(file));
+        let Some(first) = lines.first().map(|line| line[0].clone()) else { return Ok(()) };
+        self.macros.count(lines.iter().map(Vec::len).sum::<usize>().max(TOKENS_A_FILE), &first)?;
+        self.enter(Block::File(file), lines, &first)
+    }
+
+    fn enter(&mut self, block: Block, lines: Vec<Line>, cause: &Token) -> Result<(), Diagnostic> {
+        if self.frames.len() == DEEPEST {
+            return Err(self.too_deep(cause));
+        }
+        let conditionals = Conditionals::default();
+        self.frames.push(Frame { block, lines: lines.into_iter(), conditionals });
+        Ok(())
+    }
+
+    /// A macro may use itself under a condition, so only the depth tells a cycle.
+    fn too_deep(&self, cause: &Token) -> Diagnostic {
+        let macros = self.frames.iter().filter_map(|frame| match &frame.block {
+            Block::Macro(name) => Some(&**name),
+            _ => None,
+        });
+        let macros: Vec<&str> = macros.collect();
+        match macros.iter().rposition(|active| *active == &*cause.text) {
+            Some(last) => cycle("macro", cause, &cause.text, macros[last..].iter().copied())
+                .help(format!("it has not ended after {DEEPEST} uses; `.for` repeats lines")),
+            None => {
+                cause.error(format!("includes, loops and macros nest more than {DEEPEST} deep"))
+            }
+        }
+    }
+
+    /// Starts the next turn of a loop, or else leaves the block.
+    fn end_of_lines(&mut self) -> Result<(), Diagnostic> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        frame.conditionals.finish()?;
+        if let Block::Loop(own) = &mut frame.block
+            && let Some(lines) = own.turn(&mut self.macros)?
+        {
+            frame.lines = lines.into_iter();
+            return Ok(());
+        }
+
+        self.frames.pop();
+        if let Some(Call { text, words, .. }) =
+            self.call.take_if(|call| call.frames == self.frames.len())
+        {
+            self.draft.uses.push(MacroUse { text, words: words..self.draft.words.len() });
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, mut line: Line) -> Result<(), Diagnostic> {
+        let call = self.call_span();
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        if let Some(stray) = line.pop_if(|token| token.kind == Kind::Stray) {
+            self.complaints.add(stray.as_unexpected().via(call))?;
+            if line.is_empty() {
+                return Ok(());
+            }
+        }
+
+        let mut cursor = Cursor::new(&line);
+        let is_directive = line[0].kind == Kind::Directive;
+        let constants = &self.draft.constants;
+        if is_directive && frame.conditionals.follow(&mut cursor, constants, &self.macros)?
+            || !frame.conditionals.are_on()
+        {
+            return Ok(());
+        }
+
+        let origin = Origin { span: token::span(&line), call };
+        if !is_directive {
+            self.words(&mut cursor, origin)
+        } else if cursor.eat(".macro") {
+            self.macros.define(&mut cursor, &mut frame.lines)
+        } else if cursor.eat(".for") {
+            let own = Loop::read(&mut cursor, &mut frame.lines, constants)?;
+            self.enter(Block::Loop(own), Vec::new(), &line[0])
+        } else if cursor.eat(".include") {
+            self.include(&mut cursor)
+        } else if cursor.eat(".error") {
+            let message = cursor.take(Kind::Text, "a message in double quotes")?;
+            Err(origin.error(message.text.trim_matches('"')))
+        } else {
+            if let Err(error) =
+                directive::read(&mut cursor, origin, &mut self.draft, &mut self.macros)
+            {
+                self.complaints.add(error.via(call))?;
+                self.complaints.spoil(directive::defined_names(&line));
+            }
+            Ok(())
+        }
+    }
+
+    /// Reads a line that is a word, or the use of a macro of lines.
+    fn words(&mut self, cursor: &mut Cursor<'_>, origin: Origin) -> Result<(), Diagnostic> {
+        while cursor.sees(1, ":") {
+            let label = cursor.take(Kind::Name, "a label").and_then(|name| self.draft.label(name));
+            self.complaints.note(label.map_err(|error| error.via(origin.call)))?;
+            cursor.pass(":");
+        }
+
+        let definition = cursor.rest().first().and_then(|name| self.macros.get(&name.text));
+        let word = match definition {
+            Some(definition)
+                if matches!(definition.body, Body::Lines(_)) && !cursor.sees(1, "=") =>
+            {
+                let whole = cursor.rest();
+                cursor.advance();
+                let lines = self.macros.expand(&definition, cursor, &self.draft.constants);
+                match lines.and_then(|lines| cursor.finish().map(|()| lines)) {
+                    Ok(lines) => return self.enter_macro(whole, lines),
+                    Err(error) => Err(error),
+                }
+            }
+            _ => word::read(cursor, origin, &self.draft, &mut self.macros),
+        };
+        let word = match word {
+            Err(error) if self.macros.are_spent() => return Err(error),
+            word => self.complaints.note(word.map_err(|error| error.via(origin.call)))?,
+        };
+        self.draft.add_word(word.unwrap_or_else(|| WordDraft::faulty(origin)))
+    }
+
+    /// `whole` is the macro's name with its arguments.
+    fn enter_macro(&mut self, whole: &[Token], lines: Vec<Line>) -> Result<(), Diagnostic> {
+        let name = &whole[0];
+        self.call.get_or_insert_with(|| Call {
+            span: name.span,
+            text: whole.iter().map(|token| &*token.text).collect(),
+            frames: self.frames.len(),
+            words: self.draft.words.len(),
+        });
+        self.enter(Block::Macro(Rc::clone(&name.text)), lines, name)
+    }
+
+    fn include(&mut self, cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
+        let path = cursor.take(Kind::Text, "a file name in double quotes")?;
+        cursor.finish()?;
+        let from = self.sources.name(path.span.file());
+        let (name, text) =
+            (self.include)(from, path.text.trim_matches('"')).map_err(|cause| path.error(cause))?;
+        let file = self.sources.add(&name, text);
+
+        let files = self.frames.iter().filter_map(|frame| match frame.block {
+            Block::File(file) => Some(file),
+            _ => None,
+        });
+        let files: Vec<FileId> = files.collect();
+        // A file with a guard may be included again from within itself, but not twice over.
+        if let Some(last) = files.iter().rposition(|&active| active == file)
+            && files[..last].contains(&file)
+        {
+            let chain = files[last..].iter().map(|&file| self.sources.name(file));
+            return Err(cycle("include", path, &name, chain));
+        }
+        self.open(file)
+    }
+}
