@@ -36,7 +36,7 @@ mod program;
 mod read;
 mod source;
 
-pub use image::{ByteOrder, Format, Rom};
+pub use image::{ByteOrder, Format, LaneError, Outline, Rom};
 pub use map::Map;
 pub use options::{Dialect, Include, ReadOptions};
 pub use place::{PlaceError, PlaceOptions, Placed};

@@ -17,7 +17,8 @@ impl Layout {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Lanes {
-    /// The bits of each lane, from the least significant. The last width repeats as needed.
+    /// The bits of each lane, from the least significant. The last width repeats as needed;
+    /// with none, the lanes are bytes.
     pub widths: Vec<u32>,
     /// If the lanes share one chip: the lowest of the address bits that choose among them. The bits
     /// of a word's own address from there on move up to make room.

@@ -1,0 +1,57 @@
+//! Makes any text into an identifier that C, Verilog, VHDL, Python and assemblers all take.
+
+use std::fmt;
+
+/// The name of what has none, and the start of one that would start with a digit.
+const FALLBACK: &str = "rom";
+/// A line of a generated file holds the stem several times, and some tools cut long identifiers.
+const LONGEST_STEM: usize = 100;
+
+/// `text` in ASCII letters, digits and `_`. What parts words becomes `_`, and any other character
+/// its code, as `u00E9`.
+pub(super) fn to_ascii(text: &str) -> String {
+    let mut ascii = String::new();
+    for character in text.chars() {
+        match character {
+            _ if character.is_ascii_alphanumeric() => ascii.push(character),
+            '_' | '.' | '-' | ' ' => ascii.push('_'),
+            _ => ascii += &format!("u{:04X}", u32::from(character)),
+        }
+    }
+    ascii
+}
+
+/// VHDL allows `_` only alone, and between other characters.
+pub(super) fn without_stray_underscores(name: &str) -> String {
+    name.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_")
+}
+
+/// What the identifiers of one file start with. With a suffix such as `_data`, it is no keyword,
+/// and no name of a standard library.
+pub(super) struct Stem(String);
+
+impl Stem {
+    pub(super) fn new(name: &str) -> Self {
+        let mut stem = without_stray_underscores(&to_ascii(name));
+        if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            stem = format!("{FALLBACK}_{stem}");
+        }
+        stem.truncate(LONGEST_STEM);
+        Self(without_stray_underscores(&stem))
+    }
+
+    pub(super) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The stem of constants.
+    pub(super) fn upper(&self) -> String {
+        self.0.to_ascii_uppercase()
+    }
+}
+
+impl fmt::Display for Stem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
