@@ -123,6 +123,10 @@ pub fn warn(title: &str) {
     Message { title, places: Vec::new(), help: None }.warn();
 }
 
+pub fn note(title: &str) {
+    print(&Message { title, places: Vec::new(), help: None }.render(Level::NOTE));
+}
+
 pub fn print(text: &str) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(std::io::stderr(), "{text}");
