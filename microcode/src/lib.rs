@@ -22,7 +22,9 @@ mod check;
 mod dec;
 mod encode;
 mod expression;
+mod identifier;
 mod image;
+mod label_file;
 mod listing;
 mod mal;
 mod map;
@@ -37,6 +39,7 @@ mod read;
 mod source;
 
 pub use image::{ByteOrder, Format, LaneError, Outline, Rom};
+pub use label_file::{LabelFile, LabelFormat};
 pub use map::Map;
 pub use options::{Dialect, Include, ReadOptions};
 pub use place::{PlaceError, PlaceOptions, Placed};

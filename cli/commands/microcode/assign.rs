@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{placing, source};
+use super::{labels, placing, source};
 use crate::files::{self, Outputs};
 use crate::status::Status;
 
@@ -18,17 +18,25 @@ pub struct Args {
     #[arg(short, long, value_name = "MAP.csv", default_value = "-")]
     output: PathBuf,
     #[command(flatten)]
+    labels: labels::Args,
+    #[command(flatten, next_help_heading = "Placement")]
     placing: placing::Args,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut loaded = args.source.load()?;
-    let outputs = Outputs::check([&args.output], &loaded.inputs)?;
+    let labels = args.labels.prepare(&loaded)?;
+    let label_paths = &args.labels.label_paths;
+    Outputs::check(label_paths, &args.placing.keep)?;
+    let outputs = Outputs::check([&args.output].into_iter().chain(label_paths), &loaded.inputs)?;
+
     let (placement, mut summary) = match args.placing.place(&mut loaded)? {
         Ok(placed) => placed,
         Err(status) => return Ok(status),
     };
+
     files::write(&args.output, |out| loaded.program.write_map(&placement, out))?;
+    labels.write(&placement)?;
     if args.placing.picture {
         summary += &loaded.program.picture(&placement);
     }

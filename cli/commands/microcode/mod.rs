@@ -3,6 +3,7 @@
 mod assign;
 mod build;
 mod check;
+mod labels;
 mod placing;
 mod source;
 

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::digits::{ByteOrder, Digits};
-use super::identifier::Stem;
 use super::rom::Rom;
+use crate::identifier::Stem;
 
 /// The widest integer that C is sure to have.
 const WIDEST_INTEGER: usize = 64;

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use super::c::{self, Linkage};
 use super::digits::ByteOrder;
-use super::identifier::Stem;
 use super::intel_hex::{self, Extent};
 use super::rom::Rom;
 use super::{raw, text, verilog, vhdl};
+use crate::identifier::Stem;
 
 /// The format of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

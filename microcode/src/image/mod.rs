@@ -3,7 +3,6 @@
 mod c;
 mod digits;
 mod format;
-mod identifier;
 mod intel_hex;
 mod lanes;
 mod outline;

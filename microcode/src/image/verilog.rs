@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::digits::Digits;
-use super::identifier::Stem;
 use super::rom::Rom;
+use crate::identifier::Stem;
 
 /// The reserved words of SystemVerilog, which include Verilog's, and those that Icarus adds.
 const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert \

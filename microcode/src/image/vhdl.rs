@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use bitvec::prelude::BitSlice;
 
 use super::digits::Digits;
-use super::identifier::Stem;
 use super::rom::Rom;
+use crate::identifier::Stem;
 
 pub(super) fn write(rom: &Rom, stem: &Stem, out: &mut dyn Write) -> io::Result<()> {
     let upper = stem.upper();

@@ -11,7 +11,7 @@ use anyhow::{Result, bail};
 use sixfold_microcode::{Placement, Rom};
 
 use super::source::{Loaded, message};
-use super::{placing, source};
+use super::{labels, placing, source};
 use crate::files::{self, Outputs};
 use crate::status::Status;
 
@@ -45,16 +45,20 @@ struct Companions {
     /// Write a Make rule that names every file that the images depend on
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
+    #[command(flatten)]
+    labels: labels::Args,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut loaded = args.source.load()?;
-    let Companions { write_map, listing, depfile } = &args.companions;
+    let Companions { write_map, listing, depfile, labels } = &args.companions;
     let plans = args.images.plan(&loaded.program)?;
-    let images: Vec<PathBuf> = plans.iter().flat_map(|plan| plan.paths.clone()).collect();
+    let label_files = labels.prepare(&loaded)?;
 
     let read: Vec<PathBuf> = loaded.inputs.iter().chain(&args.map).cloned().collect();
-    let written = images.iter().chain(listing).chain(depfile);
+    let images = plans.iter().flat_map(|plan| &plan.paths);
+    let targets: Vec<PathBuf> = images.chain(&labels.label_paths).cloned().collect();
+    let written = targets.iter().chain(listing).chain(depfile);
     Outputs::check(written.clone(), &args.placing.keep)?;
     let outputs = Outputs::check(written.chain(write_map), &read)?;
 
@@ -80,6 +84,7 @@ pub fn run(args: &Args) -> Result<Status> {
         summary += &plan.write(named.map_or(&main, |(_, rom)| rom), &args.images.format)?;
     }
 
+    label_files.write(&placement)?;
     if let Some(path) = write_map {
         files::write(path, |out| program.write_map(&placement, out))?;
     }
@@ -87,7 +92,7 @@ pub fn run(args: &Args) -> Result<Status> {
         files::write(path, |out| program.write_listing(&loaded.sources, &placement, &main, out))?;
     }
     if let Some(path) = depfile {
-        files::write(path, |out| depfile::write(out, &images, &read))?;
+        files::write(path, |out| depfile::write(out, &targets, &read))?;
     }
     if args.placing.picture {
         summary += &program.picture(&placement);

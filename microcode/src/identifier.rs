@@ -9,7 +9,7 @@ const LONGEST_STEM: usize = 100;
 
 /// `text` in ASCII letters, digits and `_`. What parts words becomes `_`, and any other character
 /// its code, as `u00E9`.
-pub(super) fn to_ascii(text: &str) -> String {
+pub(crate) fn to_ascii(text: &str) -> String {
     let mut ascii = String::new();
     for character in text.chars() {
         match character {
@@ -22,16 +22,16 @@ pub(super) fn to_ascii(text: &str) -> String {
 }
 
 /// VHDL allows `_` only alone, and between other characters.
-pub(super) fn without_stray_underscores(name: &str) -> String {
+pub(crate) fn without_stray_underscores(name: &str) -> String {
     name.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_")
 }
 
 /// What the identifiers of one file start with. With a suffix such as `_data`, it is no keyword,
 /// and no name of a standard library.
-pub(super) struct Stem(String);
+pub(crate) struct Stem(String);
 
 impl Stem {
-    pub(super) fn new(name: &str) -> Self {
+    pub(crate) fn new(name: &str) -> Self {
         let mut stem = without_stray_underscores(&to_ascii(name));
         if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
             stem = format!("{FALLBACK}_{stem}");
@@ -40,12 +40,12 @@ impl Stem {
         Self(without_stray_underscores(&stem))
     }
 
-    pub(super) fn as_str(&self) -> &str {
+    pub(crate) fn as_str(&self) -> &str {
         &self.0
     }
 
     /// The stem of constants.
-    pub(super) fn upper(&self) -> String {
+    pub(crate) fn upper(&self) -> String {
         self.0.to_ascii_uppercase()
     }
 }
