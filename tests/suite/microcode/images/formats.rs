@@ -2,6 +2,10 @@
 
 use std::fs;
 
+use sixfold_microcode::{ByteOrder, Format};
+
+use super::{Store, groups, image, text_image};
+use crate::random::seeded;
 use crate::sandbox::Sandbox;
 use crate::tools::tool;
 
@@ -46,6 +50,59 @@ fn every_format_holds_every_word() {
 }
 
 #[test]
+fn digits_and_bytes_are_right_at_any_width() {
+    let mut random = seeded(1);
+    for width in (1..=70).chain([127, 128, 129, 200, 4096]) {
+        let store = Store::random(&mut random, width, 9);
+        let rom = store.rom();
+        let lines = store.lines();
+        assert_eq!(text_image(&rom, Format::ReadMemB), lines);
+
+        let digit = |digit| format!("{digit:x}");
+        let hex = |word| groups(word, 4).into_iter().map(digit).collect::<String>() + "\n";
+        assert_eq!(text_image(&rom, Format::ReadMemH), lines.lines().map(hex).collect::<String>());
+
+        let big: Vec<u8> = lines.lines().flat_map(|word| groups(word, 8)).collect();
+        assert_eq!(image(&rom, Format::Binary(ByteOrder::Big)), big);
+        let little: Vec<u8> =
+            lines.lines().flat_map(|word| groups(word, 8).into_iter().rev()).collect();
+        assert_eq!(image(&rom, Format::Binary(ByteOrder::Little)), little);
+
+        let left_aligned = |word| groups(&format!("{word:0<0$}", width.next_multiple_of(8)), 8);
+        let mic1: Vec<u8> = lines.lines().flat_map(left_aligned).collect();
+        assert_eq!(image(&rom, Format::Mic1)[4..], mic1);
+    }
+}
+
+#[test]
+fn a_name_that_suggests_another_format_gets_readmemh_and_a_note() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.mc", SOURCE);
+    for (name, format) in
+        [("p.hex", "ihex"), ("p.V", "verilog"), ("p.h", "c"), ("p.c", "c"), ("p.vhdl", "vhdl")]
+    {
+        let build = |options| sandbox.run(&format!("microcode build p.mc -o {name} {options}"), 0);
+        build("").says(&["note:", &format!("`--format {format}`")]);
+        assert_eq!(sandbox.read(name), "a5c\n000\n001\n000\n");
+        assert!(!build("--format readmemh").stderr.contains("--format"));
+    }
+}
+
+#[test]
+fn words_too_wide_for_their_reader_are_pointed_to_lanes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.mc", ".store 2\n.field n, TOP:0\n.at a, 0\na: n = 1, RETURN\n");
+    let build =
+        |options: &str, status| sandbox.run(&format!("microcode build p.mc {options}"), status);
+    build("-D TOP=32 -o p.logisim", 0).says(&["warning:", "33 bits", "`--lane-width 32`"]);
+    assert_eq!(build("-D TOP=32 -o p.logisim --lane-width 32", 0).stderr, "");
+    assert_eq!(build("-D TOP=31 -o p.logisim", 0).stderr, "");
+
+    build("-D TOP=2039 -o p.hex --format ihex-word", 0);
+    build("-D TOP=2040 -o p.hex --format ihex-word", 2).says(&["2041 bits", "--lane-width"]);
+}
+
+#[test]
 #[ignore = "needs iverilog and srec_cat"]
 fn icarus_and_srec_cat_see_the_same_words() {
     let sandbox = Sandbox::new();
@@ -86,7 +143,7 @@ fn icarus_and_srec_cat_see_the_same_words() {
 #[ignore = "needs make"]
 fn the_manuals_make_rule_follows_an_include() {
     let sandbox = Sandbox::new();
-    let manual = include_str!("../../../docs/microcode.md");
+    let manual = include_str!("../../../../docs/microcode.md");
     let rule = manual.split_once("```make\n").unwrap().1.split_once("```").unwrap().0;
     sandbox.write("Makefile", rule.replace("sixfold", env!("CARGO_BIN_EXE_sixfold")));
     assert!(tool(&sandbox, "make").contains("placed"));
