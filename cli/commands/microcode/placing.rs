@@ -35,6 +35,9 @@ impl Args {
     /// Returns a placement and what to say of it; or says why there is none, and returns the status.
     pub fn place(&self, loaded: &mut Loaded) -> Result<Result<(Placement, String), Status>> {
         let old = self.keep.as_ref().map(|path| loaded.read_map(path)).transpose()?;
+        if let Some(doubt) = old.as_ref().and_then(|old| old.doubt(&loaded.program)) {
+            message(&loaded.sources, &doubt).warn();
+        }
         let watch = Watch::new(self.time_limit);
         let should_stop = || watch.is_late();
         let mut options = PlaceOptions::default();

@@ -6,6 +6,7 @@ mod historic;
 mod images;
 mod language;
 mod mal;
+mod maps;
 mod oracle;
 mod placement;
 mod planted;
