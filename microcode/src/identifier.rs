@@ -6,16 +6,22 @@ use std::fmt;
 const FALLBACK: &str = "rom";
 /// A line of a generated file holds the stem several times, and some tools cut long identifiers.
 const LONGEST_STEM: usize = 100;
+/// What stands between the words of a name, besides `_`.
+const SEPARATORS: [char; 3] = ['.', '-', ' '];
 
-/// `text` in ASCII letters, digits and `_`. What parts words becomes `_`, and any other character
-/// its code, as `u00E9`.
+/// `text` in ASCII letters, digits and `_`. A separator before a word becomes `_`, and any other
+/// character its code, as `u00E9`. So `DIV-` stays apart from `DIV` where a final `_` is dropped.
 pub(crate) fn to_ascii(text: &str) -> String {
     let mut ascii = String::new();
-    for character in text.chars() {
-        match character {
-            _ if character.is_ascii_alphanumeric() => ascii.push(character),
-            '_' | '.' | '-' | ' ' => ascii.push('_'),
-            _ => ascii += &format!("u{:04X}", u32::from(character)),
+    for (place, character) in text.char_indices() {
+        if character.is_ascii_alphanumeric() || character == '_' {
+            ascii.push(character);
+        } else if SEPARATORS.contains(&character)
+            && text[place + 1..].starts_with(char::is_alphanumeric)
+        {
+            ascii.push('_');
+        } else {
+            ascii += &format!("u{:04X}", u32::from(character));
         }
     }
     ascii
@@ -32,7 +38,7 @@ pub(crate) struct Stem(String);
 
 impl Stem {
     pub(crate) fn new(name: &str) -> Self {
-        let mut stem = without_stray_underscores(&to_ascii(name));
+        let mut stem = without_stray_underscores(&to_ascii(&name.replace(SEPARATORS, "_")));
         if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
             stem = format!("{FALLBACK}_{stem}");
         }

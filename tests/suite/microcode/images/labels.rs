@@ -41,6 +41,17 @@ fn labels_that_would_share_a_name_are_an_error() {
 }
 
 #[test]
+fn a_final_sign_keeps_a_dec_label_apart() {
+    let sandbox = Sandbox::new();
+    let words = ["DIV", "DIV-", "DIV+", "DIV-2"].map(|label| format!("{label}:\tJ/DIV\n"));
+    sandbox.write("p.mic", format!("J/=<0:3>,+\n{}", words.concat()));
+    sandbox.run("microcode assign p.mic --labels u.vhd", 0);
+    for name in ["U_DIV", "U_DIVu002D", "U_DIVu002B", "U_DIV_2"] {
+        assert!(sandbox.read("u.vhd").contains(&format!("constant {name} :")), "{name}");
+    }
+}
+
+#[test]
 fn a_file_of_labels_needs_a_language_and_a_path_of_its_own() {
     let sandbox = Sandbox::new();
     sandbox.run("microcode assign tern.mc --labels u.txt", 2).says(&["u.txt", ".json"]);
