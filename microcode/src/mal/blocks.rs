@@ -96,11 +96,16 @@ impl Plan {
         }
     }
 
-    /// Finds the lowest base that has room for each block at its distance.
+    /// Finds the lowest base that has room for each block at its distance. That assembler tries only the
+    /// bases that are nearer to the start of a free stretch than the first block is long.
     fn first_fit(&mut self, blocks: &[(&Range<usize>, u32)]) {
         let words = || blocks.iter().flat_map(|&(block, distance)| block.clone().zip(distance..));
         let fits = |base: &u32| words().all(|(_, distance)| self.is_free(base + distance));
-        if let Some(base) = (0..STORE).find(fits) {
+        let is_tried = |&base: &u32| {
+            let below = (0..base).rev().take_while(|&address| self.is_free(address));
+            below.take(blocks[0].0.len()).count() < blocks[0].0.len()
+        };
+        if let Some(base) = (0..STORE).filter(fits).find(is_tried) {
             for (word, distance) in words() {
                 self.put(word, base + distance);
             }

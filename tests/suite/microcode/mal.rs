@@ -111,6 +111,11 @@ fn colons_bring_the_order_of_their_assembler() {
     assert_eq!([2, 0, 1, 3, 6, 7, 0x106].map(|at| words[at] >> 27), [3, 1, 3, 6, 7, 3, 0x106]);
     assert_eq!([words[0], words[4]], [1 << 27 | 9, 0]);
 
+    // 1 and 0x101 are free, but a pair of single words tries only the start of a free stretch.
+    let source =
+        "a = 0x100: if (Z) goto t; else goto f\nb = 5: halt\nc = 8: halt\nt: halt\nf: halt";
+    assert_eq!(addresses(source, ""), [0x100, 5, 8, 0x107, 7]);
+
     // Blocks go by the place of their first word, modulo 16: here 0, 17, 2.
     let source = format!("a: rd\ngoto b\nb: {}goto c\nc: halt", "empty\n".repeat(14));
     assert_eq!([0, 17, 2].map(|word| addresses(&source, "")[word]), [0, 2, 3]);
