@@ -148,6 +148,8 @@ fn pair_uses(old: &[Placed<'_>], new: &[Placed<'_>]) -> Pairing {
     uses.join_in_order(in_routine(old), in_routine(new));
     neighbours.spread(&mut uses, |was, is| old[was].name() == new[is].name());
     uses.join_unique(anywhere(old), anywhere(new));
+    let relabelled = anywhere(new).filter(|&(place, _)| new[place].site.routine == Routine::Added);
+    uses.join_in_order(anywhere(old), relabelled);
     uses
 }
 

@@ -203,12 +203,20 @@ fn uses_are_matched_as_a_reader_would() {
         ("a: RETURN|RETURN", "a: spin(1)|RETURN|RETURN", "---01"),
         ("a: spin(1)|b: RETURN", "renamed: spin(1)|b: RETURN", "0123"),
         ("a: RETURN|spin(1)|b: RETURN", "a: RETURN|b: RETURN|spin(1)", "04123"),
+        ("a: rest(0)|rest(0)", "renamed: rest(0)|rest(0)", "0123"),
         ("a: spin(1)", "a: rest(1)", "0-"),
         ("a: spin(1)|b: rest(2)", "b: rest(2)", "34"),
     ];
     for (old, new, expected) in cases {
         assert_eq!(origins(old, new), expected, "{old} -> {new}");
     }
+}
+
+#[test]
+fn a_use_that_gains_a_label_keeps_its_place_from_a_released_map() {
+    let (addresses, rows) = placed(&program_of("a: RETURN\nspin(1)"));
+    let found = map(&as_released(&rows)).addresses(&program_of("a: RETURN\nb: spin(1)"));
+    assert_eq!(found, [Some(addresses[0]), None, Some(addresses[2]), Some(addresses[3])]);
 }
 
 #[test]

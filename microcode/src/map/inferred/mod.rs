@@ -20,6 +20,7 @@ pub(super) fn pair(old: &Outline<'_>, new: &Outline<'_>, rows: &[Row]) -> Pairin
         let mut matcher = Matcher::new(old, new);
         matcher.match_routines(is_in_source_order);
         matcher.match_chains(is_in_source_order);
+        matcher.match_relabelled();
         matcher.words
     };
     if !chains::may_be_in_source_order(rows) {

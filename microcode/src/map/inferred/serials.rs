@@ -25,6 +25,31 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// A use under a new label may be an old one that had no label, or another. So it takes the chains
+    /// of its families that nothing else has taken.
+    pub(super) fn match_relabelled(&mut self) {
+        let family = |(place, word): (usize, &Word<'a>)| Some((place, word.family()?));
+        let old = self.old.words.iter().enumerate().filter_map(family);
+        let new = self.new.words.iter().enumerate().filter_map(family);
+        let new = new.filter(|&(place, _)| self.new_routines[place] == Routine::Added);
+
+        let mut old = free_by_key(old, &self.words.new_of);
+        for (family, new) in free_by_key(new, &self.words.old_of) {
+            let Some(old) = old.remove(family) else { continue };
+            if old.len() != new.len() {
+                self.words.doubt(new[0]);
+            }
+            for (was, is) in old.into_iter().zip(new) {
+                let followers = self.old.words[was + 1..].iter().zip(&self.new.words[is + 1..]);
+                let followers =
+                    followers.take_while(|(was, is)| !was.has_label() && !is.has_label());
+                for distance in 0..=followers.count() {
+                    self.words.join(was + distance, is + distance);
+                }
+            }
+        }
+    }
+
     /// A local label is known by its address, if the word before must lie next to it, or by another label
     /// of the same use.
     fn match_by_address(&mut self, kept: &[usize]) {
