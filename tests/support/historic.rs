@@ -16,11 +16,6 @@ pub const KL10: Build = Build {
     folder: "kl10/v2.1(442)/source",
     sources: "klx edhis define macro basic skpjmp shift arith fp extexp blt byte bytsub eis io",
 };
-/// In PDP-10/microcode too. ITS's files end in their version.
-pub const ITS_KS10: Build = Build {
-    folder: "ks10/its(262)",
-    sources: "its.15 ks10.47 simple.42 flt.5 extend.4 inout.50 itspag.98 pagef.10",
-};
 
 impl Build {
     pub fn paths(&self, checkout: &Path) -> Vec<PathBuf> {

@@ -168,11 +168,11 @@ impl Layout {
             return Ok((fixed.fold(highest, u32::max) + 1).next_power_of_two());
         }
 
-        let largest = match lineage {
-            Lineage::Dec => LARGEST_STORE,
-            Lineage::Its => ITS_STORE,
+        let widest = match lineage {
+            Lineage::Dec => WIDEST_IMPLIED_ADDRESS,
+            Lineage::Its => ITS_STORE.ilog2(),
         };
-        address_bits.map(|bits| 1 << bits.min(largest.ilog2())).ok_or_else(|| {
+        address_bits.map(|bits| 1 << bits.min(widest)).ok_or_else(|| {
             let error = Diagnostic::placeless("the size of the store is not known");
             error.help("define the jump field `J`, or give a `.REGION`")
         })

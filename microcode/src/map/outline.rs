@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::program::{Address, Program, Rule};
 
-/// A map repeats a use's text for each of its words, so it is cut to this many bytes.
+/// A map repeats a use's text for each of its words, so it is cut to this many characters.
 const LONGEST_USE: usize = 200;
 
 /// A label that a macro or a loop has made for one use: `spin@top.7`.
@@ -31,6 +31,10 @@ impl<'a> Local<'a> {
 
 fn is_number(text: &str) -> bool {
     text.parse::<u64>().is_ok()
+}
+
+fn shortened(text: &str) -> &str {
+    text.char_indices().nth(LONGEST_USE).map_or(text, |(end, _)| &text[..end])
 }
 
 /// Whether an edit elsewhere can change the name of a word of `program`.
@@ -97,10 +101,8 @@ impl<'a> Outline<'a> {
             }
         }
 
-        let uses = program.uses.iter().filter(|own| !own.words.is_empty()).map(|own| Use {
-            text: &own.text[..own.text.floor_char_boundary(LONGEST_USE)],
-            words: own.words.clone(),
-        });
+        let uses = program.uses.iter().filter(|own| !own.words.is_empty());
+        let uses = uses.map(|own| Use { text: shortened(&own.text), words: own.words.clone() });
         Self { words, uses: uses.collect() }
     }
 

@@ -7,7 +7,13 @@ use std::path::PathBuf;
 use super::dec::entries;
 use super::mal::words_of_image;
 use crate::sandbox::{Run, Sandbox};
-use crate::support::historic::{Build, ITS_KS10, KL10, KS10};
+use crate::support::historic::{Build, KL10, KS10};
+
+/// In PDP-10/microcode. ITS's files end in their version.
+const ITS_KS10: Build = Build {
+    folder: "ks10/its(262)",
+    sources: "its.15 ks10.47 simple.42 flt.5 extend.4 inout.50 itspag.98 pagef.10",
+};
 
 fn checkout(variable: &str) -> PathBuf {
     std::env::var_os(variable).unwrap_or_else(|| panic!("{variable} names a checkout")).into()
