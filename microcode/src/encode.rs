@@ -2,7 +2,7 @@
 
 use crate::image::Rom;
 use crate::microword::{self, Microword};
-use crate::program::{Content, Layout, Parity, Patch, Placement, Program, Table};
+use crate::program::{Layout, Parity, Patch, Placement, Program, Table, Word};
 use crate::source::Diagnostic;
 
 impl Program {
@@ -15,6 +15,10 @@ impl Program {
             return Err(error.help("define them with `.field`; placing and checking need none"));
         }
 
+        if let Some(control) = &self.control {
+            return control.encode(self, placement);
+        }
+
         let mut rom = blank(&self.layout, self.store_size(), self.fill.as_ref(), placement)?;
         for (word, id) in self.words.iter().zip(self.words()) {
             let address = placement[id].0 as usize;
@@ -24,7 +28,7 @@ impl Program {
                     "this word's address is outside the store",
                 ));
             }
-            rom.set(address, &word.content.encode(placement)?);
+            rom.set(address, &self.layout.encode(word, placement)?);
         }
         Ok(rom)
     }
@@ -43,7 +47,7 @@ impl Program {
 
 impl Table {
     fn encode(&self, program: &Program, placement: &Placement) -> Result<Rom, Diagnostic> {
-        let words = self.entries.iter().map(|entry| entry.word.content.encode(placement));
+        let words = self.entries.iter().map(|entry| self.layout.encode(&entry.word, placement));
         let words = words.collect::<Result<Vec<_>, _>>()?;
 
         let mut rom = blank(&self.layout, self.cells.len(), self.fill.as_ref(), placement)?;
@@ -67,26 +71,31 @@ impl Table {
 fn blank(
     layout: &Layout,
     size: usize,
-    fill: Option<&Content>,
+    fill: Option<&Word>,
     placement: &Placement,
 ) -> Result<Rom, Diagnostic> {
     let word = match fill {
-        Some(fill) => fill.encode(placement)?,
-        None => microword::zeros(layout.width),
+        Some(fill) => layout.encode(fill, placement)?,
+        None => layout.flip(microword::zeros(layout.width)),
     };
     Ok(Rom::filled(&word, size, layout.lanes.clone()))
 }
 
-impl Content {
+impl Layout {
     /// The word as the ROM holds it.
-    pub(crate) fn encode(&self, placement: &Placement) -> Result<Microword, Diagnostic> {
-        let mut word = self.bits.clone();
-        for Patch { field, value, origin } in &self.patches {
+    pub(crate) fn encode(
+        &self,
+        Word { content, .. }: &Word,
+        placement: &Placement,
+    ) -> Result<Microword, Diagnostic> {
+        let mut word = content.bits.clone();
+        for Patch { field, value, origin } in &content.patches {
             let value = value.evaluate_for(field, |&word| placement[word].0.into());
             microword::store(&value.map_err(|cause| origin.error(cause))?, &mut word[field.bits()]);
         }
 
-        for &parity in &self.parities {
+        let mut word = self.flip(word);
+        for &parity in &content.parities {
             match parity {
                 Parity::Bit { bit, is_odd } => {
                     word.set(bit as usize, false);

@@ -108,6 +108,11 @@ impl<Name> Expression<Name> {
 const TOO_LARGE: &str = "this number is far wider than any word";
 
 impl Operator {
+    pub(crate) fn compares(self) -> bool {
+        use Operator::*;
+        matches!(self, Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual)
+    }
+
     fn apply(self, a: BigInt, b: BigInt) -> Result<BigInt, &'static str> {
         let shift = || {
             if b.is_negative() {

@@ -52,6 +52,24 @@ impl Field {
         self.low as usize..(self.low + self.width) as usize
     }
 
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        self.low < other.low + other.width && other.low < self.low + self.width
+    }
+
+    /// Ones in as many low bits of an address as the field can hold.
+    pub(crate) fn room(&self) -> u32 {
+        u32::MAX.unbounded_shr(u32::BITS.saturating_sub(self.width))
+    }
+
+    /// Its value in `address`, of which it is a field.
+    pub(crate) fn of(&self, address: u32) -> u32 {
+        address >> self.low & self.room()
+    }
+
+    pub(crate) fn read(&self, word: &BitSlice) -> BigUint {
+        to_number(&word[self.bits()])
+    }
+
     /// `value` as the field holds it. A negative one is in two's complement.
     pub(crate) fn fit(&self, value: &BigInt) -> Result<BigUint, String> {
         let needed = if value.is_negative() { (!value).bits() + 1 } else { value.bits() };
@@ -64,15 +82,5 @@ impl Field {
         let wrapped =
             if value.is_negative() { value + (BigInt::one() << self.width) } else { value.clone() };
         Ok(wrapped.into_parts().1)
-    }
-
-    /// Ones in the field's bits.
-    pub(crate) fn mask(&self) -> BigUint {
-        ((BigUint::one() << self.width) - 1u32) << self.low
-    }
-
-    /// `value` in the field's bits.
-    pub(crate) fn encode(&self, value: &BigInt) -> Result<BigUint, String> {
-        Ok(self.fit(value)? << self.low)
     }
 }

@@ -6,6 +6,7 @@ const ROW: usize = 64;
 /// A word shows the last of these that is true of it.
 const KEY: [(char, &str); 5] =
     [('o', "free"), ('-', "masked"), ('=', "in sequence"), ('B', "branch target"), ('@', "pinned")];
+const PINNED: usize = 4;
 
 impl Program {
     /// A picture of where the words lie under `placement`, and of what holds each there.
@@ -17,7 +18,7 @@ impl Program {
         for demand in &self.demands {
             match demand.rule {
                 Rule::Bits { word, mask, .. } => {
-                    note(&[word], if mask == u32::MAX { 4 } else { 1 })
+                    note(&[word], if mask == u32::MAX { PINNED } else { 1 })
                 }
                 Rule::Same { words, .. } => note(&words, 1),
                 Rule::Offset { word, base, .. } => note(&[word, base], 2),
@@ -34,10 +35,13 @@ impl Program {
             .map(|is_reserved| if is_reserved { 'x' } else { '.' })
             .collect();
         for (word, rank) in self.words().zip(ranks) {
-            cells
-                .get_mut(placement[word].0 as usize)
-                .into_iter()
-                .for_each(|cell| *cell = KEY[rank].0);
+            if let Some(cell) = cells.get_mut(placement[word].0 as usize) {
+                *cell = KEY[rank].0;
+            }
+        }
+        let rows = self.control.iter().flat_map(|control| &control.cells);
+        for (cell, _) in cells.iter_mut().zip(rows).filter(|(_, row)| row.is_some()) {
+            *cell = KEY[PINNED].0;
         }
 
         let digits = self.address_mask().count_ones().div_ceil(4) as usize;

@@ -8,8 +8,6 @@ use super::rom::Rom;
 use crate::microword::{self, WIDEST_WORD};
 use crate::program::{LaneOrder, Lanes};
 
-/// The width of a lane unless another is given.
-const BYTE: u32 = 8;
 /// The address bits of a chip that lanes share: 16M words, more than any parallel PROM has.
 const MOST_ADDRESS_BITS: u64 = 24;
 /// The bits of all the chips of a ROM: twice the largest store, which leaves room for padding.
@@ -74,7 +72,6 @@ impl Lanes {
         })
     }
 
-    /// Every listed lane, and as many more of the last width as a word of `width` bits needs.
     fn cut(&self, width: usize) -> Result<Vec<Lane>, LaneError> {
         if let Some(&wrong) = self.widths.iter().find(|width| !(1..=WIDEST_WORD).contains(width)) {
             return Err(LaneError::Width(wrong));
@@ -83,14 +80,12 @@ impl Lanes {
             return Err(LaneError::Count(self.widths.len()));
         }
 
-        let mut lanes = Vec::new();
-        let mut low = 0;
-        while low < width.max(1) || lanes.len() < self.widths.len() {
-            let own = self.widths.get(lanes.len()).or(self.widths.last()).unwrap_or(&BYTE);
-            lanes.push(Lane { low, width: *own as usize });
-            low += *own as usize;
-        }
-        Ok(lanes)
+        let mut end = 0;
+        let lane = |width| {
+            end += width;
+            Lane { low: end - width, width }
+        };
+        Ok(self.widths_for(width).into_iter().map(lane).collect())
     }
 
     fn chips(&self, width: usize, size: usize) -> Result<Chips, LaneError> {
@@ -103,8 +98,7 @@ impl Lanes {
         if self.order == LaneOrder::HighFirst {
             lanes.reverse();
         }
-        // The select pin is wired even if one lane is enough.
-        let select_bits = lanes.len().next_power_of_two().ilog2().max(1);
+        let select_bits = self.select_bits(width);
         let own_bits = size.next_power_of_two().ilog2();
         let address_bits = u64::from(own_bits.max(select)) + u64::from(select_bits);
         if address_bits > MOST_ADDRESS_BITS {
@@ -126,7 +120,7 @@ fn check_bits(width: usize, size: usize) -> Result<(), LaneError> {
 impl Rom {
     /// One ROM for each byte of the word, the least significant first.
     pub fn lanes(&self) -> impl Iterator<Item = Self> {
-        let width = BYTE as usize;
+        let width = u8::BITS as usize;
         (0..self.width()).step_by(width).map(move |low| self.separate(Lane { low, width }))
     }
 

@@ -36,8 +36,12 @@ pub(super) fn write(
         let address = placement[id].0;
         entries.push((last_line(word), octal('U', address, rom.word(address as usize))));
     }
-    for entry in program.tables.iter().flat_map(|table| &table.entries) {
-        let bits = entry.word.content.encode(placement).map_err(io::Error::other)?;
+    for (table, entry) in program
+        .tables
+        .iter()
+        .flat_map(|table| table.entries.iter().map(move |entry| (table, entry)))
+    {
+        let bits = table.layout.encode(&entry.word, placement).map_err(io::Error::other)?;
         entries.push((last_line(&entry.word), octal('D', entry.address.0, &bits)));
     }
     entries.sort_by_key(|&(line, _)| line);

@@ -33,7 +33,9 @@ pub(super) fn program(draft: &Draft<WordId>, syntax: Syntax) -> Program {
     }
 
     let mut program = Program::new(STORE, WIDTH, words, demands(draft));
-    program.fill = all.next().map(|(default, successor)| content(default, successor, &field));
+    program.fill = all.next().map(|(default, successor)| {
+        Word::new(default.span.into(), Vec::new(), content(default, successor, &field))
+    });
     program.sequencer.next = Some(field);
     match syntax {
         Syntax::Ontko => order_as_ontko(draft, &mut program),

@@ -2,41 +2,23 @@
 
 use std::rc::Rc;
 
-use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::formula::{Constant, Constants, Formula};
+use super::format::{Counting, FieldDraft, Format};
+use super::formula::{Constant, Constants};
+use super::head::{Head, Role};
+use super::once::Once;
+use super::sequencer::{Modes, SequencerDraft};
+use super::setting::{Successor, WordDraft};
 use super::token::Token;
-use super::word::WordDraft;
-use crate::microword::Field;
 use crate::number::parse_number;
 use crate::options::ReadOptions;
-use crate::program::{LARGEST_STORE, MacroUse, Origin, Parity, WordId};
+use crate::program::{KeywordId, LARGEST_STORE, MacroUse, Origin, WordId};
 use crate::source::{Diagnostic, Span};
 
-/// A source with more words is refused before it can fill the memory. Up to here, it gets the count.
-const MOST_WORDS: usize = 2 * LARGEST_STORE as usize;
-
-pub(super) struct FieldDraft {
-    pub(super) field: Field,
-    pub(super) span: Span,
-    pub(super) default: Option<Formula>,
-    pub(super) values: FxHashMap<Rc<str>, (BigInt, Span)>,
-}
-
-/// The masks of a branch.
-#[derive(Clone, Copy)]
-pub(super) struct Masks {
-    pub(super) condition: u32,
-    pub(super) shared: u32,
-}
-
-/// The masks in force at a word. A branch's are missing until the source sets them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Modes {
-    pub(super) branches: [Option<Masks>; 4],
-    pub(super) jump_shared: u32,
-}
+/// A source with more words and rows is refused before it can fill the memory. Up to here, it gets
+/// the count.
+pub(super) const MOST_WORDS: usize = 2 * LARGEST_STORE as usize;
 
 /// A placement directive.
 pub(super) enum Pending {
@@ -46,52 +28,67 @@ pub(super) enum Pending {
     Reserve { low: u32, high: u32 },
 }
 
-/// A setting that a source may make once, and where it did.
-pub(super) struct Once<T>(pub(super) Option<(T, Span)>);
-
-impl<T> Default for Once<T> {
-    fn default() -> Self {
-        Self(None)
+impl Pending {
+    pub(super) fn labels(&self) -> impl Iterator<Item = &Token> {
+        match self {
+            Self::Bits { label, .. } => [Some(label), None],
+            Self::Same { labels: [a, b], .. } | Self::Offset { label: a, base: b, .. } => {
+                [Some(a), Some(b)]
+            }
+            Self::Reserve { .. } => [None, None],
+        }
+        .into_iter()
+        .flatten()
     }
 }
 
-impl<T> Once<T> {
-    pub(super) fn set(&mut self, value: T, span: Span, what: &str) -> Result<(), Diagnostic> {
-        match self.0.replace((value, span)) {
-            Some((_, first)) => Err(Diagnostic::new(span, format!("{what} is set twice"))
-                .also(first, "the first is here")),
-            None => Ok(()),
-        }
-    }
+/// Rows that take one step after the other.
+pub(super) struct Routine {
+    pub(super) head: Head,
+    pub(super) rows: Vec<WordDraft>,
+}
 
-    pub(super) fn get(&self) -> Option<&T> {
-        self.0.as_ref().map(|(value, _)| value)
+#[derive(Default)]
+pub(super) struct RomDraft {
+    pub(super) format: Format,
+    pub(super) fill: Once<WordDraft>,
+    pub(super) routines: Vec<Routine>,
+}
+
+impl RomDraft {
+    /// Gives a ROM that declares no address field one that is the whole address.
+    pub(super) fn settle_address(&mut self, span: Span) -> Result<(), Diagnostic> {
+        if !self.format.address.all().is_empty() {
+            return Ok(());
+        }
+        let whole =
+            FieldDraft::new(&Token::from_name("address", span), LARGEST_STORE.ilog2() - 1, 0);
+        let whole = self.format.address.push(whole);
+        self.format.counting.set(Counting::Whole(whole), span, "the step")
     }
 }
 
 #[derive(Default)]
 pub(super) struct Draft {
     pub(super) constants: Constants,
-    pub(super) store: Once<u32>,
-    pub(super) width: Once<u32>,
-    pub(super) fields: Vec<FieldDraft>,
-    pub(super) field_places: FxHashMap<Rc<str>, usize>,
-    /// The place of the next-address field.
-    pub(super) next_field: Once<usize>,
-    /// The place of the kind field, and its code for each sequencing.
-    pub(super) kind_field: Once<(usize, [Option<BigInt>; 8])>,
-    pub(super) parity: Once<(usize, Parity)>,
-    pub(super) fill: Once<WordDraft>,
-    pub(super) modes: Modes,
-    /// The first masks that the source gives each branch. They hold from its start.
-    pub(super) first_branches: [Option<Masks>; 4],
+    pub(super) main: RomDraft,
+    /// The further ROMs, each with its name.
+    pub(super) others: Vec<(Token, RomDraft)>,
+    /// Whether the last of those is being read.
+    pub(super) is_in_other: bool,
+    pub(super) sequencer: SequencerDraft,
     pub(super) labels: FxHashMap<Rc<str>, (WordId, Span)>,
     /// Every label, in source order.
     pub(super) label_order: Vec<Rc<str>>,
+    /// The words that are to be placed.
     pub(super) words: Vec<(WordDraft, Modes)>,
+    rows: usize,
     pub(super) uses: Vec<MacroUse>,
     /// Each with the number of words before it.
     pub(super) pending: Vec<(usize, Origin, Pending)>,
+    pub(super) reset: Once<Token>,
+    /// The labels that the machine reaches in ways that the source does not show.
+    pub(super) entries: Vec<Token>,
 }
 
 impl Draft {
@@ -108,57 +105,92 @@ impl Draft {
         Ok(draft)
     }
 
-    /// Gives the next word a label.
-    pub(super) fn label(&mut self, label: &Token) -> Result<(), Diagnostic> {
-        self.label_order.push(Rc::clone(&label.text));
-        match self
-            .labels
-            .insert(Rc::clone(&label.text), (WordId::new(self.words.len()), label.span))
-        {
-            Some((_, first)) => Err(label
-                .error(format!("duplicate label `{}`", label.text))
-                .also(first, "the first is here")),
-            None => Ok(()),
-        }
+    /// The ROM that is being read.
+    pub(super) fn rom(&self) -> &RomDraft {
+        self.others.last().filter(|_| self.is_in_other).map_or(&self.main, |(_, rom)| rom)
     }
 
-    pub(super) fn add_word(&mut self, word: WordDraft) -> Result<(), Diagnostic> {
-        if self.words.len() == MOST_WORDS {
-            return Err(Diagnostic::new(
-                word.origin.span,
-                format!(
-                    "the program has over {MOST_WORDS} words; the largest store has {LARGEST_STORE}"
-                ),
-            ));
+    pub(super) fn rom_mut(&mut self) -> &mut RomDraft {
+        self.others.last_mut().filter(|_| self.is_in_other).map_or(&mut self.main, |(_, rom)| rom)
+    }
+
+    /// Whether the main ROM has rows at given addresses, and no words to place.
+    pub(super) fn is_addressed(&self) -> bool {
+        !self.main.format.address.all().is_empty()
+    }
+
+    /// Whether the ROM that is being read is one of rows.
+    pub(super) fn is_in_table(&self) -> bool {
+        self.is_in_other || self.is_addressed()
+    }
+
+    /// Gives the next word a label.
+    pub(super) fn label(&mut self, label: &Token) -> Result<(), Diagnostic> {
+        if let Some(&(_, first)) = self.labels.get(&label.text) {
+            let error = label.error(format!("duplicate label `{}`", label.text));
+            return Err(error.also(first, "the first is here"));
         }
-        self.words.push((word, self.modes));
+        self.label_order.push(Rc::clone(&label.text));
+        self.labels.insert(Rc::clone(&label.text), (WordId::new(self.words.len()), label.span));
         Ok(())
     }
 
-    pub(super) fn set_fill(&mut self, word: WordDraft) -> Result<(), Diagnostic> {
-        let span = word.origin.span;
-        self.fill.set(word, span, "the fill word")
+    pub(super) fn add_routine(&mut self, head: Head) -> Result<(), Diagnostic> {
+        self.make_room(head.span)?;
+        self.rows += 1;
+        self.rom_mut().routines.push(Routine { head, rows: Vec::new() });
+        Ok(())
     }
 
-    /// The place of the field that `name` names.
-    pub(super) fn field(&self, name: &Token) -> Result<usize, Diagnostic> {
-        let known = self.field_places.keys().map(|name| &**name);
-        self.field_places
-            .get(&name.text)
-            .copied()
-            .ok_or_else(|| Diagnostic::unknown(name.span, "field", &name.text, known))
+    /// Adds a word to place, or a row of the last routine. Rows before any head are for every address.
+    pub(super) fn add_word(&mut self, word: WordDraft) -> Result<(), Diagnostic> {
+        self.make_room(word.origin.span)?;
+        if !self.is_in_table() {
+            let modes = self.sequencer.modes(Self::keyword(&word));
+            self.words.push((word, modes));
+            return Ok(());
+        }
+
+        self.rows += 1;
+        let routines = &mut self.rom_mut().routines;
+        match routines.last_mut() {
+            Some(routine) => routine.rows.push(word),
+            None => routines
+                .push(Routine { head: Head::new(Role::Plain, word.origin.span), rows: vec![word] }),
+        }
+        Ok(())
     }
 
-    /// The word that `label` names.
+    fn make_room(&self, span: Span) -> Result<(), Diagnostic> {
+        if self.words.len() + self.rows < MOST_WORDS {
+            return Ok(());
+        }
+        let message = format!(
+            "the program has over {MOST_WORDS} words; the largest store has {LARGEST_STORE}"
+        );
+        Err(Diagnostic::new(span, message))
+    }
+
+    /// A word with no sequencing has NEXT.
+    pub(super) fn keyword(word: &WordDraft) -> KeywordId {
+        match word.successor {
+            Some(Successor::Keyword { keyword, .. }) => keyword,
+            Some(Successor::Unread) => SequencerDraft::RETURN,
+            None => SequencerDraft::NEXT,
+        }
+    }
+
+    pub(super) fn find_word(&self, label: &str) -> Option<WordId> {
+        self.labels.get(label).map(|&(word, _)| word)
+    }
+
+    pub(super) fn label_names(&self) -> impl Iterator<Item = &str> {
+        self.label_order.iter().map(|name| &**name)
+    }
+
+    /// The word that `label` must name.
     pub(super) fn word(&self, label: &Token) -> Result<WordId, Diagnostic> {
-        let unknown = || {
-            Diagnostic::unknown(
-                label.span,
-                "label",
-                &label.text,
-                self.labels.keys().map(|name| &**name),
-            )
-        };
-        self.labels.get(&label.text).map(|&(word, _)| word).ok_or_else(unknown)
+        let unknown = || Diagnostic::unknown(label.span, "label", &label.text, self.label_names());
+        self.find_word(&label.text).ok_or_else(unknown)
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Constants, Formula};
-use super::sequencing::Sequencing;
+use super::sequencer::SequencerDraft;
 use super::token::{self, Cursor, Kind, Line, Token};
 use crate::source::Diagnostic;
 
@@ -41,10 +41,11 @@ impl Macros {
         &mut self,
         cursor: &mut Cursor<'_>,
         lines: &mut impl Iterator<Item = Line>,
+        sequencer: &SequencerDraft,
     ) -> Result<(), Diagnostic> {
         let start = cursor.last();
         let name = cursor.take(Kind::Name, "the macro's name")?.clone();
-        if Sequencing::from_keyword(&name.text).is_some() {
+        if sequencer.is_reserved(&name.text) {
             return Err(
                 name.error(format!("`{}` is a keyword, and cannot name a macro", name.text))
             );

@@ -8,11 +8,12 @@ use std::rc::Rc;
 use super::complaints::Complaints;
 use super::conditional::Conditionals;
 use super::draft::Draft;
+use super::head::{Head, Role};
 use super::loops::Loop;
 use super::macros::{Body, Macros, cycle};
+use super::setting::WordDraft;
 use super::token::{self, Cursor, Kind, Line, Token};
-use super::word::WordDraft;
-use super::{directive, word};
+use super::{directive, shipped, word};
 use crate::options::Include;
 use crate::program::{MacroUse, Origin};
 use crate::source::{Diagnostic, FileId, Sources, Span};
@@ -159,7 +160,7 @@ impl<'a, 'i> Reader<'a, 'i> {
         if !is_directive {
             self.words(&mut cursor, origin)
         } else if cursor.eat(".macro") {
-            self.macros.define(&mut cursor, &mut frame.lines)
+            self.macros.define(&mut cursor, &mut frame.lines, &self.draft.sequencer)
         } else if cursor.eat(".for") {
             let own = Loop::read(&mut cursor, &mut frame.lines, constants)?;
             self.enter(Block::Loop(own), Vec::new(), &line[0])
@@ -181,32 +182,69 @@ impl<'a, 'i> Reader<'a, 'i> {
 
     /// Reads a line that is a word, or the use of a macro of lines.
     fn words(&mut self, cursor: &mut Cursor<'_>, origin: Origin) -> Result<(), Diagnostic> {
+        if !self.draft.is_in_table() {
+            self.labels(cursor, origin)?;
+        } else if !self.head(cursor, origin)? {
+            return Ok(());
+        }
+
+        let definition = cursor.rest().first().and_then(|name| self.macros.get(&name.text));
+        if let Some(definition) = definition
+            && matches!(definition.body, Body::Lines(_))
+            && !cursor.sees(1, "=")
+        {
+            let whole = cursor.rest();
+            cursor.advance();
+            let lines = self.macros.expand(&definition, cursor, &self.draft.constants);
+            return match lines.and_then(|lines| cursor.finish().map(|()| lines)) {
+                Ok(lines) => self.enter_macro(whole, lines),
+                Err(error) => self.add_faulty(error, origin),
+            };
+        }
+
+        // Only a list of a table's values has more than one word.
+        loop {
+            let word = word::read(cursor, origin, &self.draft, &mut self.macros);
+            match word.and_then(|word| {
+                if cursor.eat(",") { Ok(word) } else { cursor.finish().map(|()| word) }
+            }) {
+                Ok(word) => self.draft.add_word(word)?,
+                Err(error) => return self.add_faulty(error, origin),
+            }
+            if cursor.is_done() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn add_faulty(&mut self, error: Diagnostic, origin: Origin) -> Result<(), Diagnostic> {
+        if self.macros.are_spent() {
+            return Err(error);
+        }
+        self.complaints.add(error.via(origin.call))?;
+        self.draft.add_word(WordDraft::faulty(origin))
+    }
+
+    fn labels(&mut self, cursor: &mut Cursor<'_>, origin: Origin) -> Result<(), Diagnostic> {
         while cursor.sees(1, ":") {
             let label = cursor.take(Kind::Name, "a label").and_then(|name| self.draft.label(name));
             self.complaints.note(label.map_err(|error| error.via(origin.call)))?;
             cursor.pass(":");
         }
+        Ok(())
+    }
 
-        let definition = cursor.rest().first().and_then(|name| self.macros.get(&name.text));
-        let word = match definition {
-            Some(definition)
-                if matches!(definition.body, Body::Lines(_)) && !cursor.sees(1, "=") =>
-            {
-                let whole = cursor.rest();
-                cursor.advance();
-                let lines = self.macros.expand(&definition, cursor, &self.draft.constants);
-                match lines.and_then(|lines| cursor.finish().map(|()| lines)) {
-                    Ok(lines) => return self.enter_macro(whole, lines),
-                    Err(error) => Err(error),
-                }
-            }
-            _ => word::read(cursor, origin, &self.draft, &mut self.macros),
-        };
-        let word = match word {
-            Err(error) if self.macros.are_spent() => return Err(error),
-            word => self.complaints.note(word.map_err(|error| error.via(origin.call)))?,
-        };
-        self.draft.add_word(word.unwrap_or_else(|| WordDraft::faulty(origin)))
+    /// Starts a routine if the line has a head, and says whether a row is left on the line.
+    fn head(&mut self, cursor: &mut Cursor<'_>, origin: Origin) -> Result<bool, Diagnostic> {
+        self.draft.rom_mut().settle_address(origin.span)?;
+        if cursor.rest().iter().any(|token| token.is(":")) {
+            let head =
+                Head::read(&mut cursor.clone(), &self.draft.rom().format, &self.draft.constants);
+            let head = self.complaints.note(head.map_err(|error| error.via(origin.call)))?;
+            self.draft.add_routine(head.unwrap_or(Head::new(Role::Unread, origin.span)))?;
+            cursor.pass(":");
+        }
+        Ok(!cursor.is_done())
     }
 
     /// `whole` is the macro's name with its arguments.
@@ -225,8 +263,9 @@ impl<'a, 'i> Reader<'a, 'i> {
         let path = cursor.take(Kind::Text, "a file name in double quotes")?;
         cursor.finish()?;
         let from = self.sources.name(path.span.file());
-        let (name, text) =
-            (self.include)(from, path.text.trim_matches('"')).map_err(|cause| path.error(cause))?;
+        let wanted = path.text.trim_matches('"');
+        let (name, text) = (self.include)(from, wanted)
+            .or_else(|cause| shipped::file(wanted).ok_or_else(|| path.error(cause)))?;
         let file = self.sources.add(&name, text);
 
         let files = self.frames.iter().filter_map(|frame| match frame.block {

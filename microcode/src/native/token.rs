@@ -45,6 +45,10 @@ impl Token {
         Self { kind: Kind::Number, text: number.to_string().into(), span }
     }
 
+    pub(super) fn from_name(name: &str, span: Span) -> Self {
+        Self { kind: Kind::Name, text: name.into(), span }
+    }
+
     pub(super) fn renamed(&self, text: &str) -> Self {
         Self { text: text.into(), ..*self }
     }
@@ -101,6 +105,20 @@ pub(super) fn span(line: &[Token]) -> Span {
     line.iter().fold(line[0].span, |span, token| span.to(token.span))
 }
 
+/// Tokens as they might have been written.
+pub(super) fn text(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    let mut last: Option<&Token> = None;
+    for token in tokens {
+        if last.is_some_and(|last| last.span.bytes().end != token.span.bytes().start) {
+            text.push(' ');
+        }
+        text += &token.text;
+        last = Some(token);
+    }
+    text
+}
+
 /// What is left of a line, which is not empty.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -136,6 +154,11 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn eat_name(&mut self) -> Option<&'a Token> {
         self.rest().first().filter(|token| token.kind == Kind::Name).inspect(|_| self.next += 1)
+    }
+
+    /// The tokens that have been read since `earlier`.
+    pub(super) fn since(&self, earlier: &Self) -> &'a [Token] {
+        &self.tokens[earlier.next..self.next]
     }
 
     /// Goes on to just after `text`.

@@ -1,150 +1,195 @@
 //! Reads a word: settings of fields, macros that stand for some, and its sequencing, in any order.
 
+use std::rc::Rc;
+
 use super::draft::Draft;
 use super::formula::Formula;
-use super::macros::{Body, Macros, cycle};
-use super::sequencing::Sequencing;
+use super::macros::{Body, Macro, Macros, cycle};
+use super::sequencer::SequencerDraft;
+use super::setting::{Guard, Setting, Successor, WordDraft};
+use super::targets;
 use super::token::{Cursor, Kind, Token};
-use crate::program::Origin;
+use crate::program::{KeywordId, Origin};
 use crate::source::{Diagnostic, Span};
 
-/// How deep the macros in one word may nest.
+/// How deep the macros of one word may nest, and its conditions.
 const DEEPEST: usize = 100;
+/// The most settings in a word: many times its bits, and few enough to stop a macro that doubles.
+const MOST_SETTINGS: usize = 1 << 16;
 
-pub(super) struct Setting {
-    pub(super) field: Token,
-    /// None for a bare name, which sets a field of one bit.
-    pub(super) value: Option<Formula>,
-    /// The macro on the word's own line that the setting came from.
-    pub(super) call: Option<Span>,
-}
-
-pub(super) struct Successor {
-    pub(super) sequencing: Sequencing,
-    pub(super) keyword: Span,
-    pub(super) targets: Vec<Token>,
-}
-
-pub(super) struct WordDraft {
-    pub(super) origin: Origin,
-    pub(super) settings: Vec<Setting>,
-    pub(super) successor: Option<Successor>,
-}
-
+/// Reads the rest of the line. In a table with one field, a value alone is a word, and reading
+/// stops after it.
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     origin: Origin,
     draft: &Draft,
     macros: &mut Macros,
 ) -> Result<WordDraft, Diagnostic> {
-    let mut word = WordDraft { origin, settings: Vec::new(), successor: None };
-    word.read_items(cursor, draft, macros, &mut Vec::new())?;
-    Ok(word)
+    let mut reader = WordReader { word: WordDraft::new(origin), draft, macros, active: Vec::new() };
+    match draft.rom().format.fields.all() {
+        [only] if draft.is_in_table() && reader.sees_value(cursor) => {
+            let value = Some(Formula::read(cursor)?);
+            reader.add(Setting { field: only.name.clone(), value, call: None, guard: None })?;
+        }
+        _ => reader.items(cursor, None)?,
+    }
+    Ok(reader.word)
 }
 
-impl WordDraft {
-    /// Stands for a line that could not be read, so that its labels still name a word.
-    pub(super) fn faulty(origin: Origin) -> Self {
-        let end =
-            Successor { sequencing: Sequencing::Return, keyword: origin.span, targets: Vec::new() };
-        Self { origin, settings: Vec::new(), successor: Some(end) }
+struct WordReader<'a> {
+    word: WordDraft,
+    draft: &'a Draft,
+    macros: &'a mut Macros,
+    /// The uses of the macros that are being read.
+    active: Vec<Token>,
+}
+
+impl WordReader<'_> {
+    fn sees_value(&self, cursor: &Cursor<'_>) -> bool {
+        cursor.rest().first().is_some_and(|first| {
+            !(self.names_field_or_macro(first)
+                || cursor.sees(1, "=")
+                || first.is("if")
+                || first.is("NEXT"))
+        })
     }
 
-    /// `active` has the uses of the macros that are being read.
-    fn read_items(
+    fn names_field_or_macro(&self, name: &Token) -> bool {
+        self.draft.rom().format.fields.find(&name.text).is_some()
+            || self.macros.get(&name.text).is_some()
+    }
+
+    fn keyword(&self, name: &Token) -> Option<KeywordId> {
+        let id = self.draft.sequencer.find(&name.text)?;
+        let is_reserved = !self.draft.is_in_table() && self.draft.sequencer.is_reserved(&name.text);
+        (is_reserved || !self.names_field_or_macro(name)).then_some(id)
+    }
+
+    fn call(&self) -> Option<Span> {
+        self.active.first().map(|name| name.span)
+    }
+
+    fn add(&mut self, setting: Setting) -> Result<(), Diagnostic> {
+        if self.word.settings.len() == MOST_SETTINGS {
+            return Err(setting.field.error(format!("a word has over {MOST_SETTINGS} settings")));
+        }
+        self.word.settings.push(setting);
+        Ok(())
+    }
+
+    /// A condition lasts to the next one, or to the end of its line or its macro.
+    fn items(
         &mut self,
         cursor: &mut Cursor<'_>,
-        draft: &Draft,
-        macros: &mut Macros,
-        active: &mut Vec<Token>,
+        outer: Option<&Rc<Guard>>,
     ) -> Result<(), Diagnostic> {
+        let mut own = None;
         while !cursor.is_done() {
-            let (name, call) = (
-                cursor.take(Kind::Name, "a field, a macro or a sequencing keyword")?,
-                active.first().map(|name| name.span),
-            );
+            if self.draft.is_in_table() && (cursor.sees(0, "if") || cursor.sees(0, "else")) {
+                own = Some(guard(cursor, own.as_ref(), outer)?);
+                cursor.eat(",");
+                continue;
+            }
+
+            let guard = own.as_ref().or(outer);
+            let name = cursor.take(Kind::Name, "a field, a macro or a sequencing keyword")?;
+            let setting = |value| Setting {
+                field: name.clone(),
+                value,
+                call: self.call(),
+                guard: guard.cloned(),
+            };
             if cursor.eat("=") {
-                self.settings.push(Setting {
-                    field: name.clone(),
-                    value: Some(Formula::read(cursor)?),
-                    call,
-                });
-            } else if let Some(sequencing) = Sequencing::from_keyword(&name.text) {
-                self.read_successor(sequencing, cursor)?;
-            } else if let Some(definition) = macros.get(&name.text) {
-                if matches!(definition.body, Body::Lines(_)) {
-                    return Err(name.error(format!(
-                        "the macro `{}` stands for whole lines, so it must be alone on its line",
-                        name.text
-                    )));
-                }
-                if active.iter().any(|other| other.text == name.text) {
-                    return Err(cycle(
-                        "macro",
-                        name,
-                        &name.text,
-                        active.iter().map(|name| &*name.text),
-                    ));
-                } else if active.len() == DEEPEST {
-                    return Err(name.error(format!("macros nest more than {DEEPEST} deep")));
-                }
-                let lines = macros.expand(&definition, cursor, &draft.constants)?;
-                active.push(name.clone());
-                self.read_items(&mut Cursor::new(&lines[0]), draft, macros, active)
-                    .map_err(|error| error.via(call.or(Some(name.span))))?;
-                active.pop();
+                self.add(setting(Some(Formula::read(cursor)?)))?;
+            } else if let Some(keyword) = self.keyword(name) {
+                self.successor(keyword, cursor)?;
+            } else if let Some(definition) = self.macros.get(&name.text) {
+                self.expand(&definition, cursor, guard)?;
             } else if cursor.sees(0, "(") {
-                return Err(Diagnostic::unknown(name.span, "macro", &name.text, macros.names()));
+                return Err(Diagnostic::unknown(
+                    name.span,
+                    "macro",
+                    &name.text,
+                    self.macros.names(),
+                ));
             } else {
-                self.settings.push(Setting { field: name.clone(), value: None, call });
+                self.add(setting(None))?;
             }
             cursor.eat(",");
         }
         Ok(())
     }
 
-    fn read_successor(
+    fn expand(
         &mut self,
-        sequencing: Sequencing,
+        definition: &Macro,
         cursor: &mut Cursor<'_>,
+        guard: Option<&Rc<Guard>>,
     ) -> Result<(), Diagnostic> {
-        let (keyword, mut targets) = (cursor.last(), Vec::new());
-        // Targets are the names up to the next setting, so that a surplus one is counted.
-        let is_target = |cursor: &Cursor<'_>, ahead: usize| {
-            cursor.rest().get(ahead).is_some_and(|token| {
-                token.kind == Kind::Name
-                    && (ahead == 0 || Sequencing::from_keyword(&token.text).is_none())
-            }) && !cursor.sees(ahead + 1, "=")
-                && !cursor.sees(ahead + 1, "(")
-        };
-        if is_target(cursor, 0) {
-            targets.extend(cursor.advance().cloned());
-            while cursor.sees(0, ",")
-                && (is_target(cursor, 1) || targets.len() < sequencing.targets())
-            {
-                cursor.advance();
-                targets.push(cursor.take(Kind::Name, "a label")?.clone());
-            }
+        let name = cursor.last();
+        if matches!(definition.body, Body::Lines(_)) {
+            return Err(name.error(format!(
+                "the macro `{}` stands for whole lines, so it must be alone on its line",
+                name.text
+            )));
+        } else if self.active.iter().any(|other| other.text == name.text) {
+            return Err(cycle(
+                "macro",
+                name,
+                &name.text,
+                self.active.iter().map(|name| &*name.text),
+            ));
+        } else if self.active.len() == DEEPEST {
+            return Err(name.error(format!("macros nest more than {DEEPEST} deep")));
         }
-        let (wanted, given) = (sequencing.targets(), targets.len());
-        if wanted != given {
-            let plural = if wanted == 1 { "" } else { "s" };
-            let span = keyword.span.to(cursor.last().span);
-            let error = Diagnostic::new(
-                span,
-                format!("{sequencing} takes {wanted} target{plural}, but has {given}"),
-            );
-            return Err(if given > wanted {
-                error.help("flags and macros go before the sequencing")
-            } else {
-                error
-            });
-        }
-        match self.successor.replace(Successor { sequencing, keyword: keyword.span, targets }) {
-            Some(first) => Err(keyword
-                .error("a word has one sequencing, but this is its second")
-                .also(first.keyword, "the first is here")),
-            None => Ok(()),
-        }
+
+        let lines = self.macros.expand(definition, cursor, &self.draft.constants)?;
+        self.active.push(name.clone());
+        let call = self.call();
+        self.items(&mut Cursor::new(&lines[0]), guard).map_err(|error| error.via(call))?;
+        self.active.pop();
+        Ok(())
     }
+
+    fn successor(&mut self, keyword: KeywordId, cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
+        let name = cursor.last();
+        if self.draft.is_in_table() && keyword != SequencerDraft::NEXT {
+            let error = name.error(format!("a row has no sequencing such as {}", name.text));
+            return Err(error.help("its address is given by its routine's head and its step"));
+        }
+        if let Some(Successor::Keyword { span, .. }) = self.word.successor {
+            let error = name.error("a word has one sequencing, but this is its second");
+            return Err(error.also(span, "the first is here"));
+        }
+
+        let argument = targets::read(cursor, keyword, self.draft, self.macros)?;
+        self.word.successor = Some(Successor::Keyword { keyword, span: name.span, argument });
+        Ok(())
+    }
+}
+
+/// Reads `if CONDITION`, `else` or `else if CONDITION`, after the guard `last` on the same line.
+fn guard(
+    cursor: &mut Cursor<'_>,
+    last: Option<&Rc<Guard>>,
+    outer: Option<&Rc<Guard>>,
+) -> Result<Rc<Guard>, Diagnostic> {
+    let mut outer = outer.cloned();
+    if cursor.eat("else") {
+        let Some(last) = last.filter(|last| last.must_hold) else {
+            return Err(cursor.last().error("this `else` has no `if` before it in its row"));
+        };
+        let condition = last.condition.clone();
+        let opposite = Rc::new(Guard { condition, must_hold: false, outer: last.outer.clone() });
+        if !cursor.sees(0, "if") {
+            return Ok(opposite);
+        }
+        outer = Some(opposite);
+    }
+
+    cursor.expect("if")?;
+    if Guard::chain(outer.as_ref()).count() >= DEEPEST {
+        return Err(cursor.last().error(format!("conditions nest more than {DEEPEST} deep")));
+    }
+    Ok(Rc::new(Guard { condition: Formula::read(cursor)?, must_hold: true, outer }))
 }

@@ -15,13 +15,14 @@ use std::ops::Range;
 pub(crate) use address::LARGEST_STORE;
 pub use address::{Address, Placement, WordId};
 pub(crate) use flow::{Exit, Flow, Keyword, KeywordId, Sequencer};
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Check, FieldId, Layout, NamedField, Probe, Test};
 pub use layout::{LaneOrder, Lanes};
 pub(crate) use rewiring::{CheckBit, Rewiring};
 pub(crate) use rule::{Claim, Demand, Region, Rule};
-pub(crate) use table::Table;
+pub(crate) use table::{Entry, EntryId, Table};
 pub(crate) use word::{Content, Parity, Patch, Word};
 
+use crate::source::Diagnostic;
 pub(crate) use crate::source::Origin;
 
 /// The form of a program's listing.
@@ -54,7 +55,11 @@ pub struct Program {
     /// What the author might change if no placement exists.
     pub(crate) advice: Option<String>,
     /// What the unused addresses hold, if not all zeros.
-    pub(crate) fill: Option<Content>,
+    pub(crate) fill: Option<Word>,
+    /// What to say if the ROM is written with those zeros.
+    pub(crate) fill_warning: Option<Diagnostic>,
+    /// The main ROM, if the source gives its addresses. There are no words to place then.
+    pub(crate) control: Option<Table>,
     pub(crate) sequencer: Sequencer,
     /// The order in which the dialect's own assembler places all words; empty if there is none.
     pub(crate) claims: Vec<Claim>,
@@ -75,12 +80,42 @@ impl Program {
             precautions: Vec::new(),
             advice: None,
             fill: None,
+            fill_warning: None,
+            control: None,
             sequencer: Sequencer::default(),
             claims: Vec::new(),
             tables: Vec::new(),
             uses: Vec::new(),
             listing: ListingStyle::default(),
         }
+    }
+
+    /// A program whose main ROM is `control`.
+    pub(crate) fn addressed(control: Table) -> Self {
+        let empty =
+            Self::new(control.cells.len() as u32, control.layout.width, Vec::new(), Vec::new());
+        let layout = Layout { lanes: control.layout.lanes.clone(), ..empty.layout };
+        Self { control: Some(control), layout, ..empty }
+    }
+
+    /// Whether the source gives the main ROM's addresses by fields, so that no word is placed.
+    pub fn is_addressed(&self) -> bool {
+        self.control.is_some()
+    }
+
+    /// A warning for whoever writes the ROM and does not [fill](crate::Rom::fill) it.
+    pub fn fill_warning(&self) -> Option<&Diagnostic> {
+        self.fill_warning.as_ref()
+    }
+
+    /// The main ROM if it is a table, and the further ones.
+    pub(crate) fn all_tables(&self) -> impl Iterator<Item = &Table> {
+        self.control.iter().chain(&self.tables)
+    }
+
+    /// The words to place, then the fill word, then those of the tables.
+    pub(crate) fn all_words(&self) -> impl Iterator<Item = &Word> {
+        self.words.iter().chain(&self.fill).chain(self.all_tables().flat_map(Table::words))
     }
 
     /// The ROM that is named `dispatch`, as that of a DEC source is.

@@ -2,6 +2,7 @@
 
 use super::address::WordId;
 use super::flow::Flow;
+use super::layout::FieldId;
 use crate::expression::Expression;
 use crate::microword::{Field, Microword};
 use crate::source::{Origin, Span};
@@ -11,12 +12,22 @@ pub(crate) struct Word {
     pub(crate) labels: Vec<String>,
     pub(crate) content: Content,
     pub(crate) flow: Flow,
+    /// The fields that the source sets.
+    pub(crate) settings: Vec<FieldId>,
+    /// The word that this one repeats, for another way of a branch.
+    pub(crate) copy_of: Option<WordId>,
 }
 
 impl Word {
     /// A word of whose flow nothing is known.
     pub(crate) fn new(origin: Origin, labels: Vec<String>, content: Content) -> Self {
-        Self { origin, labels, content, flow: Flow::default() }
+        Self { origin, labels, content, flow: Flow::default(), settings: Vec::new(), copy_of: None }
+    }
+
+    /// The words that it leads to, or names in a field. One may come more than once.
+    pub(crate) fn successors(&self) -> impl Iterator<Item = WordId> {
+        let named = self.content.patches.iter().flat_map(|patch| patch.value.names().copied());
+        self.flow.exits.iter().filter_map(|exit| exit.target()).chain(named)
     }
 }
 

@@ -1,0 +1,119 @@
+//! The directives that lay out a word, and state the rules that each word keeps.
+
+use std::rc::Rc;
+
+use super::arguments::Arguments;
+use crate::microword::{Field, WIDEST_WORD};
+use crate::native::format::{CheckDraft, FieldDraft};
+use crate::native::formula::Formula;
+use crate::native::token::{self, Kind};
+use crate::program::Parity;
+use crate::source::Diagnostic;
+
+pub(super) fn width(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let width = line.number(1..=WIDEST_WORD, "the word's width")?;
+    let span = line.origin.span;
+    line.format().width.set(width, span, "the word's width")
+}
+
+pub(super) fn field(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let mut field = line.new_field(WIDEST_WORD)?;
+    field.default = line.cursor.eat(",").then(|| Formula::read(line.cursor)).transpose()?;
+    line.format().fields.push(field);
+    Ok(())
+}
+
+/// `.signals HIGH, a, b, _, c`: fields of one bit, from that bit down.
+pub(super) fn signals(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let high = line.number(0..=WIDEST_WORD - 1, "a bit's number")?;
+    let names = line.list(|line| line.name("a signal's name"))?;
+    if let Some(surplus) = names.get(high as usize + 1) {
+        let error = surplus.error(format!("`{}` would be below bit 0", surplus.text));
+        return Err(error.help("the number is the first signal's bit, and the others count down"));
+    }
+
+    for (bit, name) in (0..=high).rev().zip(names).filter(|(_, name)| !name.is("_")) {
+        line.claim(name)?;
+        line.format().fields.push(FieldDraft::new(name, bit, bit));
+    }
+    Ok(())
+}
+
+pub(super) fn active_low(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    for field in line.list(Arguments::field)? {
+        line.format().fields[field].is_active_low = true;
+    }
+    Ok(())
+}
+
+pub(super) fn values(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let name = line.name("a field")?;
+    let format = &line.draft.rom().format;
+    let is_address = format.address.find(&name.text).is_some();
+    let fields = if is_address { &format.address } else { &format.fields };
+    let id = fields.require(name, "field")?;
+    let pairs = line.pairs(&fields[id].field.clone())?;
+
+    let format = line.format();
+    let fields = if is_address { &mut format.address } else { &mut format.fields };
+    for (name, value) in pairs {
+        if let Some((_, first)) =
+            fields[id].values.insert(Rc::clone(&name.text), (value, name.span))
+        {
+            let error = name.error(format!("the value `{}` is defined twice", name.text));
+            return Err(error.also(first, "the first is here"));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn parity(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let id = line.field()?;
+    let is_odd = line.either([("odd", true), ("even", false)])?;
+    let Field { low: bit, width, .. } = line.format().fields[id].field;
+    if width != 1 {
+        return line.fail(format!("a parity field has one bit, but this one has {width}"));
+    }
+
+    let span = line.origin.span;
+    line.format().parity.set((id, Parity::Bit { bit, is_odd }), span, "the parity field")
+}
+
+/// An expression and its text.
+fn condition(line: &mut Arguments<'_, '_>) -> Result<(Formula, String), Diagnostic> {
+    line.comma()?;
+    let start = *line.cursor;
+    let formula = Formula::read(line.cursor)?;
+    if line.cursor.sees(0, "=") {
+        return Err(line.cursor.expected("`,`").help("a comparison is written `==`"));
+    }
+    Ok((formula, token::text(line.cursor.since(&start))))
+}
+
+pub(super) fn exclusive(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let signals = line.list(condition)?;
+    if signals.len() < 2 {
+        return line.fail("`.exclusive` needs two signals or more");
+    }
+
+    let span = line.origin.span;
+    line.format().checks.push((CheckDraft::Exclusive(signals), span));
+    Ok(())
+}
+
+pub(super) fn assert(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    let (formula, text) = condition(line)?;
+    let message = match line.cursor.eat(",") {
+        true => line
+            .cursor
+            .take(Kind::Text, "a message in double quotes")?
+            .text
+            .trim_matches('"')
+            .to_owned(),
+        false => format!("`{text}` does not hold"),
+    };
+
+    let span = line.origin.span;
+    line.format().checks.push((CheckDraft::Assert(formula, message), span));
+    Ok(())
+}
