@@ -20,8 +20,10 @@
 
 mod check;
 mod dec;
+mod describe;
 mod encode;
 mod expression;
+mod graph;
 mod identifier;
 mod image;
 mod label_file;
@@ -37,6 +39,7 @@ mod place;
 mod program;
 mod read;
 mod source;
+mod verify;
 
 pub use image::{ByteOrder, Format, LaneError, Outline, Rom};
 pub use label_file::{LabelFile, LabelFormat};
@@ -45,3 +48,4 @@ pub use options::{Dialect, Include, ReadOptions};
 pub use place::{PlaceError, PlaceOptions, Placed};
 pub use program::{Address, LaneOrder, Lanes, Placement, Program, WordId};
 pub use source::{Diagnostic, FileId, Sources, Span};
+pub use verify::Verdict;

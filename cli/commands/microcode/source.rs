@@ -145,18 +145,36 @@ impl Loaded {
         let placement = self.read_map(path)?.placement(&self.program);
         let errors =
             placement.as_ref().map_or_else(Clone::clone, |placement| self.program.check(placement));
+        self.complain(&errors);
+        Ok(placement.ok().filter(|_| errors.is_empty()))
+    }
+
+    /// Whether the ROMs are right under `placement`. If not, this says how they are wrong.
+    pub fn verify(&self, placement: &Placement) -> bool {
+        let verdict = self.program.verify(placement);
+        for warning in &verdict.warnings {
+            message(&self.sources, warning).warn();
+        }
+        self.complain(&verdict.errors);
+        verdict.errors.is_empty()
+    }
+
+    fn complain(&self, errors: &[Diagnostic]) {
         for error in errors.iter().take(LISTED_ERRORS) {
             message(&self.sources, error).complain();
         }
         if errors.len() > LISTED_ERRORS {
             diagnostics::complain(&format!("and {} more", errors.len() - LISTED_ERRORS));
         }
-        Ok(placement.ok().filter(|_| errors.is_empty()))
     }
 
     /// Such as "178 words in a store of 256".
     pub fn size(&self) -> String {
-        format!("{} words in a store of {}", self.program.words().len(), self.program.store_size())
+        let size = self.program.store_size();
+        match self.program.is_addressed() {
+            true => format!("the rows in a store of {size}"),
+            false => format!("{} words in a store of {size}", self.program.words().len()),
+        }
     }
 }
 

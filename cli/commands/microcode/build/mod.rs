@@ -42,6 +42,9 @@ struct Companions {
     /// Write a listing
     #[arg(long, value_name = "FILE")]
     listing: Option<PathBuf>,
+    /// Write the flow of control as a Graphviz graph
+    #[arg(long, value_name = "FILE.dot")]
+    graph: Option<PathBuf>,
     /// Write a Make rule that names every file that the images depend on
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
@@ -51,14 +54,14 @@ struct Companions {
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut loaded = args.source.load()?;
-    let Companions { write_map, listing, depfile, labels } = &args.companions;
+    let Companions { write_map, listing, graph, depfile, labels } = &args.companions;
     let plans = args.images.plan(&loaded.program)?;
     let label_files = labels.prepare(&loaded)?;
 
     let read: Vec<PathBuf> = loaded.inputs.iter().chain(&args.map).cloned().collect();
     let images = plans.iter().flat_map(|plan| &plan.paths);
     let targets: Vec<PathBuf> = images.chain(&labels.label_paths).cloned().collect();
-    let written = targets.iter().chain(listing).chain(depfile);
+    let written = targets.iter().chain(listing).chain(graph).chain(depfile);
     Outputs::check(written.clone(), &args.placing.keep)?;
     let outputs = Outputs::check(written.chain(write_map), &read)?;
 
@@ -79,6 +82,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let further = program
         .encode_tables(&placement)
         .map_err(|error| message(&loaded.sources, &error).into_error())?;
+    if !loaded.verify(&placement) {
+        return Ok(Status::No);
+    }
+
     for plan in &plans {
         let named = further.iter().find(|(name, _)| Some(*name) == plan.name.as_deref());
         summary += &plan.write(named.map_or(&main, |(_, rom)| rom), &args.images.format)?;
@@ -90,6 +97,9 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     if let Some(path) = listing {
         files::write(path, |out| program.write_listing(&loaded.sources, &placement, &main, out))?;
+    }
+    if let Some(path) = graph {
+        files::write(path, |out| program.write_graph(&placement, out))?;
     }
     if let Some(path) = depfile {
         files::write(path, |out| depfile::write(out, &targets, &read))?;
@@ -114,6 +124,9 @@ fn encode_main(loaded: &Loaded, placement: &Placement, fill: Option<&str>) -> Re
         && !rom.fill(word)
     {
         bail!("--fill needs a number of at most {} bits, but has `{word}`", rom.width());
+    }
+    if let Some(warning) = program.fill_warning().filter(|_| fill.is_none()) {
+        message(sources, warning).warn();
     }
     Ok(rom)
 }
