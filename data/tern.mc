@@ -11,7 +11,7 @@
 .const MULTIPLY = 1
 .endif
 
-.at fetch, 0                        ; where the sequencer starts
+.reset fetch                        ; where the sequencer starts
 .reserve $38, $3F                   ; room for patches
 .fill halt, GOTO stop               ; a wild jump stops the machine
 

@@ -64,6 +64,35 @@ fn macros_and_conditionals_expand() {
 }
 
 #[test]
+fn loops_repeat_lines_and_keep_their_labels_apart() {
+    let text = ".store 8\n.field n, 7:0\n.field to, 11:8\n.reset start\nstart: NEXT\n\
+                .macro rows(top)\n.for n = 1 to top\n.for sum in 16 + 16, -n\n\
+                @here: n = n * sum, to = @here\n.endfor\n.endfor\n.endm\nrows(2)\n\
+                .for never = 1 to 0\nnope\n.endfor\n.for f in n, to\nf = 7\n.endfor\nRETURN";
+    assert_eq!(image(text), "000 120 2ff 340 4fc 007 700 000");
+}
+
+#[test]
+fn a_macro_may_count_far_by_using_itself() {
+    let text = ".store 3000\n.field n, 11:0\n.const TOP = 2999\n.macro down(k)\n.if k\nn = k\ndown(k - 1)\n.endif\n.endm\ndown(TOP)\nRETURN";
+    let expected: Vec<String> = (0..3000).rev().map(|number| format!("{number:03x}")).collect();
+    assert!(image(text) == expected.join(" "));
+}
+
+#[test]
+fn a_complement_fits_where_its_operand_does() {
+    let head = ".store 1\n.field n, 7:0\n.const MASK = ~$C0\n.values n, top = ~$81\n";
+    for (value, bits) in
+        [("~$80", "7f"), ("~0", "ff"), ("~$FF", "00"), ("MASK | $40", "7f"), ("top", "7e")]
+    {
+        assert_eq!(image(&format!("{head}n = {value}, RETURN")), bits);
+    }
+    for value in ["~$100", "-129"] {
+        assert!(read(&format!("{head}n = {value}, RETURN")).1.is_err(), "{value}");
+    }
+}
+
+#[test]
 fn includes_are_found_listed_and_guarded() {
     let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("my lib")).unwrap();
@@ -108,6 +137,11 @@ fn errors_show_file_line_and_cause() {
         (".if 1", &["no `.endif`"]),
         (".else", &["no open `.if`"]),
         (".macro m", &["no `.endm`"]),
+        (".for i = 0 to 3", &["no `.endfor`"]),
+        (".endfor", &["no open `.for`"]),
+        (".signals 0, a, b", &["`b` would be below bit 0"]),
+        (".exclusive op = add, low", &["a comparison is written `==`"]),
+        (".assert op != ad", &["did you mean `add`?"]),
         ("# note", &["a comment starts with `;`"]),
     ] {
         sandbox
@@ -128,7 +162,13 @@ fn errors_show_file_line_and_cause() {
 
 #[test]
 fn mutated_sources_never_panic() {
-    let clean = data("tern.mc").replace(".include \"tern_fields.mc\"", &data("tern_fields.mc"));
+    let tern = data("tern.mc").replace(".include \"tern_fields.mc\"", &data("tern_fields.mc"));
+    for clean in [tern, data("wren.mc"), data("heron.mc")] {
+        survives_mutation(&clean);
+    }
+}
+
+fn survives_mutation(clean: &str) {
     let clean: String = clean
         .lines()
         .filter(|line| !line.starts_with(';'))
@@ -153,14 +193,14 @@ fn mutated_sources_never_panic() {
         "$",
     ];
     let mut built = 0;
-    for seed in 0..1500 {
+    for seed in 0..1000 {
         let (sources, program) = read(&mutate(&mut seeded(seed), &clean, &splinters));
         match program {
             Ok(program) => {
                 built += usize::from(
                     program
                         .place(&PlaceOptions::default())
-                        .is_ok_and(|placed| program.encode(&placed.placement).is_ok()),
+                        .is_ok_and(|placed| program.verify(&placed.placement).errors.is_empty()),
                 )
             }
             Err(error) => assert!(
@@ -171,5 +211,5 @@ fn mutated_sources_never_panic() {
             ),
         }
     }
-    assert!(built > 20);
+    assert!(built > 10);
 }
