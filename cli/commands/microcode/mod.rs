@@ -15,7 +15,7 @@ use crate::status::Status;
 pub enum Command {
     Assign(assign::Args),
     Check(check::Args),
-    Build(build::Args),
+    Build(Box<build::Args>),
 }
 
 pub fn run(command: &Command) -> Result<Status> {

@@ -44,7 +44,7 @@ pub(super) struct Formula {
 impl Formula {
     pub(super) fn read(cursor: &mut Cursor<'_>) -> Result<Self, Diagnostic> {
         let first = cursor.rest().first().unwrap_or(cursor.last()).span;
-        let mut steps = Vec::new();
+        let mut steps = Vec::with_capacity(1);
         binary(cursor, 0, 0, &mut steps)?;
         Ok(Self { expression: Expression(steps), span: first.to(cursor.last().span) })
     }

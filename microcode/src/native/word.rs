@@ -33,6 +33,7 @@ pub(super) fn read(
         }
         _ => reader.items(cursor, None)?,
     }
+    reader.word.settings.shrink_to_fit();
     Ok(reader.word)
 }
 

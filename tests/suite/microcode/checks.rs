@@ -60,6 +60,8 @@ fn likely_slips_get_a_warning() {
         .says(&["does nothing", "`.active_low strobe`"]);
     run(&format!("{strobe}.active_low strobe\nRETURN"), 0).says(&["on in every word"]);
 
+    run(".field op, 3:0\n.kind op\na: GOTO a", 0).says(&["no field gets this word's target"]);
+
     let program = ".field n, 7:0\nfirst: GOTO next\nnext: n = named\nRETURN\nnamed: RETURN\nlost: NEXT\nRETURN\n";
     run(program, 0).says(&[
         "no word is pinned",

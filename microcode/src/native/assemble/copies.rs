@@ -3,6 +3,7 @@
 //! Each way has an address of its own, so a word that several ways name is copied. A copy does all
 //! that its original does. If the following word must be at the next address, that is copied too.
 
+use std::mem::replace;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,8 @@ pub(super) struct Branches {
     pub(super) targets: FxHashMap<WordId, (Targets, Masks)>,
     pub(super) copies: Vec<Twin>,
     labels: FxHashSet<String>,
+    /// A word that branches with different targets each name once, so that it may have no place.
+    pub(super) contested: Option<WordId>,
 }
 
 /// A way as the source gives it.
@@ -51,6 +54,10 @@ impl Branch {
     fn needs_copy(&self, way: Way) -> bool {
         way.wants_copy || self.repeated.contains(&way.word)
     }
+
+    fn named_once(&self) -> impl Iterator<Item = WordId> {
+        self.ways.iter().flatten().filter(|&&way| !self.needs_copy(way)).map(|way| way.word)
+    }
 }
 
 impl Branches {
@@ -60,12 +67,19 @@ impl Branches {
         let mut own = Self::default();
         // Branches with the same targets share the copies, as they share the originals.
         let mut known: FxHashMap<(u32, &[Option<Way>]), Targets> = FxHashMap::default();
+        let mut is_seated = vec![false; draft.words.len()];
 
         for branch in &branches {
             let key = (branch.masks.condition, &branch.ways[..]);
             let targets = match known.get(&key) {
                 Some(targets) => Rc::clone(targets),
-                None => own.lead(draft, branch, &mut is_bound)?,
+                None => {
+                    let contested = branch
+                        .named_once()
+                        .filter(|word| replace(&mut is_seated[word.index()], true));
+                    own.contested = own.contested.or(contested.min());
+                    own.lead(draft, branch, &mut is_bound)?
+                }
             };
             own.targets.insert(branch.from, (Rc::clone(&targets), branch.masks));
             known.insert(key, targets);
@@ -80,15 +94,16 @@ impl Branches {
         branch: &Branch,
         is_bound: &mut [bool],
     ) -> Result<Targets, Diagnostic> {
-        let target = |(number, way): (usize, &Option<Way>)| match *way {
-            Some(way)
-                if branch.needs_copy(way)
-                    && (way.wants_copy
-                        || std::mem::replace(&mut is_bound[way.word.index()], true)) =>
-            {
-                self.copy(draft, way.word, number, branch.span).map(Some)
+        let target = |(number, way): (usize, &Option<Way>)| {
+            let Some(Way { word, wants_copy }) = *way else { return Ok(None) };
+            let is_taken = |is_bound: &mut [bool]| {
+                branch.repeated.contains(&word) && replace(&mut is_bound[word.index()], true)
+            };
+            if wants_copy || is_taken(is_bound) {
+                self.copy(draft, word, number, branch.span).map(Some)
+            } else {
+                Ok(Some(word))
             }
-            way => Ok(way.map(|way| way.word)),
         };
         branch.ways.iter().enumerate().map(target).collect()
     }
@@ -190,10 +205,7 @@ fn bound_words(draft: &Draft, branches: &[Branch]) -> Vec<bool> {
 
     let pinned = draft.pending.iter().flat_map(|(.., pending)| Pending::labels(pending));
     let pinned = pinned.filter_map(|label| draft.find_word(&label.text));
-    let named_once = branches.iter().flat_map(|branch| {
-        branch.ways.iter().flatten().filter(|&&way| !branch.needs_copy(way)).map(|way| way.word)
-    });
-    for word in pinned.chain(named_once) {
+    for word in pinned.chain(branches.iter().flat_map(Branch::named_once)) {
         is_bound[word.index()] = true;
     }
     is_bound

@@ -2,7 +2,7 @@
 
 use crate::native::complaints::Complaints;
 use crate::native::draft::{Draft, Pending};
-use crate::program::{Program, Rule, WordId};
+use crate::program::{Exit, Program, Rule, Word, WordId};
 use crate::source::Diagnostic;
 
 /// A warning of unreachable words shows where this many runs of them start.
@@ -26,9 +26,28 @@ pub(super) fn warn(draft: &Draft, program: &Program, complaints: &mut Complaints
         let help = "write NEXT to say so, or put the label on the line of the word that it names";
         complaints.warn(Diagnostic::new(word.origin.span, message).help(help));
     }
-    for warning in [unpinned(draft, program), unreachable(draft, program)].into_iter().flatten() {
+    for warning in [aimless(draft, program), unpinned(draft, program), unreachable(draft, program)]
+        .into_iter()
+        .flatten()
+    {
         complaints.warn(warning);
     }
+}
+
+/// A source that says anything of its sequencer means its jumps to reach the ROM.
+fn aimless(draft: &Draft, program: &Program) -> Option<Diagnostic> {
+    let sequencer = &draft.sequencer;
+    let is_described = sequencer.kind_field.get().is_some()
+        || sequencer.counter.get().is_some()
+        || sequencer.keywords().iter().any(|own| own.declared_at.is_some());
+    let is_aimless = |word: &&Word| {
+        let jumps =
+            word.flow.exits.iter().any(|exit| matches!(exit, Exit::Jump(_) | Exit::Way { .. }));
+        jumps && word.content.patches.is_empty()
+    };
+
+    let word = program.words.iter().find(is_aimless).filter(|_| is_described)?;
+    Some(word.origin.error("no field gets this word's target").help("name one with `.next FIELD`"))
 }
 
 fn unpinned(draft: &Draft, program: &Program) -> Option<Diagnostic> {

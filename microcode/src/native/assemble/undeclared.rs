@@ -9,14 +9,13 @@ use super::reach::only_label;
 use crate::microword::Field;
 use crate::native::draft::Draft;
 use crate::native::sequencer::{SequencerDraft, Takes};
-use crate::program::{Demand, Exit, Program, Rule, Word, WordId};
+use crate::program::{Demand, Exit, KeywordId, Program, Rule, Word, WordId};
 
 pub(super) fn take_precautions(draft: &Draft, program: &mut Program) {
-    program.advice = shared_target_advice(program);
     let Some(field) = program.sequencer.next.clone() else { return };
     for_labels(draft, program, &field);
 
-    let code = |id: crate::program::KeywordId| &program.sequencer.keywords[id.0 as usize].code;
+    let code = |id: KeywordId| &program.sequencer.keywords[id.0 as usize].code;
     if !draft.sequencer.is_counter_known()
         && code(SequencerDraft::NEXT) == code(SequencerDraft::GOTO)
     {
@@ -74,7 +73,8 @@ fn for_next(program: &mut Program, field: &Field) {
         .map(|(id, _)| id)
         .collect();
     if !leading.is_empty() {
-        program.advice.get_or_insert("if each word names its successor, and need not be just before it, write `.counter off`".into());
+        let advice = "if each word names its successor and may lie anywhere, write `.counter off`";
+        program.advice.get_or_insert(advice.to_owned());
     }
     let mask = program.address_mask() & !field.room();
     if mask == 0 {
@@ -107,24 +107,4 @@ fn for_next(program: &mut Program, field: &Field) {
             program.precautions.push(demand);
         }
     }
-}
-
-/// Says what to do if some word is a target of branches that differ.
-fn shared_target_advice(program: &Program) -> Option<String> {
-    let mut seats = vec![None; program.words.len()];
-    for exits in program.words.iter().map(|word| &word.flow.exits) {
-        for exit in exits {
-            let Exit::Way { to, .. } = *exit else { continue };
-            if seats[to.index()].replace(exits).is_some_and(|other| {
-                !std::ptr::eq(other, exits)
-                    && other.first().zip(other.last()) != exits.first().zip(exits.last())
-            }) {
-                let label = program.labels(to).first()?;
-                return Some(format!(
-                    "`{label}` is a target of two branches; as `+{label}`, it is copied for one of them"
-                ));
-            }
-        }
-    }
-    None
 }

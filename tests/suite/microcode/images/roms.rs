@@ -50,3 +50,25 @@ fn a_rom_must_exist_and_have_one_file() {
         sandbox.run(&format!("microcode build -o a.mem {options}"), 2).says(&[cause]);
     }
 }
+
+#[test]
+fn each_rom_has_the_lanes_that_it_declares_and_a_main_one_is_not_needed() {
+    let sandbox = Sandbox::new();
+    let tables = ".rom split\n.field n, 11:0\n.lanes 4, 8\n$ABC, $123\n.endrom\n\
+                  .rom stacked\n.field n, 15:0\n.select 0, high_first\n$ABCD, $1234\n.endrom\n";
+    sandbox.write("p.mc", tables);
+    assert_eq!(sandbox.run("microcode build p.mc -o p.mem --listing p.lst", 0).stderr, "");
+    assert!(!sandbox.path("p.mem").exists());
+    assert_eq!(
+        [sandbox.read("p.split.0.mem"), sandbox.read("p.split.1.mem")],
+        ["c\n3\n", "ab\n12\n"]
+    );
+    assert_eq!(sandbox.read("p.stacked.mem"), "ab\ncd\n12\n34\n");
+    assert!(sandbox.read("p.lst").contains("; ROM stacked\n"));
+
+    sandbox.write("q.mc", format!(".store 1\n.field n, 7:0\n.lanes 4\nn = $5A, RETURN\n{tables}"));
+    sandbox.run("microcode build q.mc -o q.mem --lane-select 0", 0);
+    assert_eq!(sandbox.read("q.mem"), "a\n5\n");
+    sandbox.run("microcode build q.mc -o r.mem --no-lanes", 0);
+    assert_eq!([sandbox.read("r.mem"), sandbox.read("r.split.mem")], ["5a\n", "abc\n123\n"]);
+}
