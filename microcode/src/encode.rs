@@ -2,7 +2,7 @@
 
 use crate::image::Rom;
 use crate::microword::{self, Microword};
-use crate::program::{Layout, Parity, Patch, Placement, Program, Table, Word};
+use crate::program::{Address, Layout, Parity, Patch, Placement, Program, Table, Word};
 use crate::source::Diagnostic;
 
 impl Program {
@@ -51,9 +51,9 @@ impl Table {
         let words = words.collect::<Result<Vec<_>, _>>()?;
 
         let mut rom = blank(&self.layout, self.cells.len(), self.fill.as_ref(), placement)?;
-        for (address, cell) in self.cells.iter().enumerate() {
+        for (address, cell) in (0..).map(Address).zip(&self.cells) {
             if let Some(entry) = cell {
-                rom.set(address, &words[entry.0 as usize]);
+                rom.set(self.layout.pins(address).0 as usize, &words[entry.0 as usize]);
             }
         }
 

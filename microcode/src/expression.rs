@@ -36,6 +36,8 @@ pub(crate) enum Step<Name> {
     Complement(BigInt),
     Name(Name),
     Apply(Operator),
+    /// Takes an index and this many values, and gives the one at that index.
+    Pick(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -60,12 +62,35 @@ impl<Name> Expression<Name> {
             Step::Complement(number) => Ok(Step::Complement(number.clone())),
             Step::Name(name) => resolve(name),
             Step::Apply(operator) => Ok(Step::Apply(*operator)),
+            Step::Pick(count) => Ok(Step::Pick(*count)),
         });
         steps.collect::<Result<_, _>>().map(Expression)
     }
 
     pub(crate) fn has_complement(&self) -> bool {
         self.0.iter().any(|step| matches!(step, Step::Complement(_)))
+    }
+
+    /// Whether a number with the leading ones of `~` is taken as true or false. It is always true.
+    pub(crate) fn tests_complement(&self) -> bool {
+        let mut has_ones: Vec<bool> = Vec::new();
+        for step in &self.0 {
+            let taken = match step {
+                Step::Apply(_) => 2,
+                Step::Pick(count) => count + 1,
+                _ => 0,
+            };
+            let operands = has_ones.split_off(has_ones.len().saturating_sub(taken));
+            has_ones.push(match (step, &operands[..]) {
+                (Step::Complement(number), _) => number.is_negative(),
+                (Step::Apply(Operator::And), &[a, b]) => a && b,
+                (Step::Apply(Operator::Or), &[a, b]) => a || b,
+                (Step::Apply(Operator::Xor), &[a, b]) => a != b,
+                (Step::Apply(Operator::Both | Operator::Either), &[a, b]) if a || b => return true,
+                _ => false,
+            });
+        }
+        has_ones == [true]
     }
 
     /// The value as `field` holds it.
@@ -91,9 +116,16 @@ impl<Name> Expression<Name> {
                 Step::Number(number) | Step::Complement(number) => number.clone(),
                 Step::Name(name) => value_of(name),
                 Step::Apply(operator) => {
-                    let (right, left) =
-                        (stack.pop().unwrap_or_default(), stack.pop().unwrap_or_default());
+                    let right = stack.pop().unwrap_or_default();
+                    let left = stack.pop().unwrap_or_default();
                     operator.apply(left, right)?
+                }
+                Step::Pick(count) => {
+                    let choices = stack.split_off(stack.len().saturating_sub(*count));
+                    let index = stack.pop().and_then(|index| index.to_usize());
+                    index
+                        .and_then(|index| choices.into_iter().nth(index))
+                        .ok_or("`pick` has no value at this index")?
                 }
             };
             if value.bits() > 2 * u64::from(WIDEST_WORD) {

@@ -187,7 +187,9 @@ impl Diagnostic {
             .map(|other| (strsim::damerau_levenshtein(&folded, &other.to_lowercase()), other))
             .min()
         {
-            Some((distance, nearest)) if distance <= 1 + name.len() / 2 => {
+            Some((distance, nearest))
+                if distance <= name.len().div_ceil(3).min(name.len().saturating_sub(1)) =>
+            {
                 error.help(format!("did you mean `{nearest}`?"))
             }
             _ => error,

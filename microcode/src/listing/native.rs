@@ -110,7 +110,7 @@ impl Lister<'_> {
             let note = format!("at {}", layout.describe_address(entry.address, entry.varying));
             self.word(
                 &entry.word,
-                entry.address,
+                layout.pins(entry.address),
                 &bits,
                 Some(note),
                 Columns::new(layout, table.cells.len()),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::formula::{Constant, Formula};
 use super::once::Once;
 use super::token::Token;
+use crate::expression::{Expression, Step};
 use crate::microword::Field;
 use crate::program::{FieldId, LaneOrder, NamedField, Parity};
 use crate::source::{Diagnostic, Span};
@@ -17,13 +18,22 @@ pub(super) struct FieldDraft {
     pub(super) default: Option<Formula>,
     pub(super) values: FxHashMap<Rc<str>, (Constant, Span)>,
     pub(super) is_active_low: bool,
+    /// Whether `.signals` gave it its bit.
+    pub(super) is_signal: bool,
 }
 
 impl FieldDraft {
     pub(super) fn new(name: &Token, high: u32, low: u32) -> Self {
         let field = Field { name: (*name.text).into(), low, width: high - low + 1 };
         let values = FxHashMap::default();
-        Self { name: name.clone(), field, default: None, values, is_active_low: false }
+        Self {
+            name: name.clone(),
+            field,
+            default: None,
+            values,
+            is_active_low: false,
+            is_signal: false,
+        }
     }
 
     pub(super) fn value(&self, name: &str) -> Option<&Constant> {
@@ -144,6 +154,8 @@ pub(super) struct Format {
     pub(super) parity: Once<(FieldId, Parity)>,
     pub(super) lane_widths: Once<Vec<u32>>,
     pub(super) select: Once<(u32, LaneOrder)>,
+    /// The expressions that `.let` has named.
+    pub(super) shorthands: FxHashMap<Rc<str>, Formula>,
     pub(super) checks: Vec<(CheckDraft, Span)>,
 }
 
@@ -151,6 +163,48 @@ impl Format {
     /// A field of the word or of the address.
     pub(super) fn any_field(&self, name: &str) -> Option<&FieldDraft> {
         [&self.fields, &self.address].into_iter().find_map(|own| Some(&own[own.find(name)?]))
+    }
+
+    /// The same, which `name` must name.
+    pub(super) fn any_field_mut(&mut self, name: &Token) -> Result<&mut FieldDraft, Diagnostic> {
+        let is_address = self.address.find(&name.text).is_some();
+        let fields = if is_address { &mut self.address } else { &mut self.fields };
+        let id = fields.require(name, "field")?;
+        Ok(&mut fields[id])
+    }
+
+    /// Puts what they stand for in the place of the names that `.let` gave, and of `add` in `alu == add`
+    /// if it is one of that field's values.
+    pub(super) fn settle(&self, formula: &Formula) -> Result<Formula, Diagnostic> {
+        /// One name may stand for twice another.
+        const MOST_STEPS: usize = 10_000;
+
+        let written = &formula.expression.0;
+        let compared_value = |place: usize| match written.get(place.checked_sub(1)?..place + 2)? {
+            [Step::Name(left), Step::Name(right), Step::Apply(operator)] if operator.compares() => {
+                self.any_field(&left.text)?.stored_value(&right.text)
+            }
+            _ => None,
+        };
+
+        let mut steps = Vec::with_capacity(written.len());
+        for (place, step) in written.iter().enumerate() {
+            if let Some(value) = compared_value(place) {
+                steps.push(value.step());
+            } else if let Step::Name(name) = step
+                && let Some(meaning) = self.shorthands.get(&name.text)
+            {
+                steps.extend_from_slice(&meaning.expression.0);
+                if steps.len() > MOST_STEPS {
+                    return Err(
+                        name.error(format!("this expression grows past {MOST_STEPS} terms"))
+                    );
+                }
+            } else {
+                steps.push(step.clone());
+            }
+        }
+        Ok(Formula { expression: Expression(steps), span: formula.span })
     }
 
     pub(super) fn word_width(&self) -> Result<u32, Diagnostic> {

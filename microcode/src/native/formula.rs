@@ -48,6 +48,22 @@ impl Formula {
         binary(cursor, 0, 0, &mut steps)?;
         Ok(Self { expression: Expression(steps), span: first.to(cursor.last().span) })
     }
+
+    /// Reads an expression that is taken as true or false.
+    pub(super) fn read_condition(cursor: &mut Cursor<'_>) -> Result<Self, Diagnostic> {
+        let formula = Self::read(cursor)?;
+        if formula.expression.tests_complement() {
+            let error =
+                Diagnostic::new(formula.span, "`~` turns every bit over, so this is never 0");
+            return Err(error.help("write `!` for \"not\""));
+        }
+        let slips =
+            [("=", "a comparison is written `==`"), ("and", "write `&&`"), ("or", "write `||`")];
+        match slips.into_iter().find(|(word, _)| cursor.sees(0, word)) {
+            Some((_, help)) => Err(cursor.expected("the end of the condition").help(help)),
+            None => Ok(formula),
+        }
+    }
 }
 
 fn binary(
@@ -100,6 +116,16 @@ fn operand(
     } else if cursor.eat("(") {
         binary(cursor, 0, depth + 1, steps)?;
         cursor.expect(")")?;
+    } else if cursor.sees(0, "pick") && cursor.sees(1, "(") {
+        cursor.pass("(");
+        binary(cursor, 0, depth + 1, steps)?;
+        let mut count = 0;
+        while cursor.eat(",") {
+            binary(cursor, 0, depth + 1, steps)?;
+            count += 1;
+        }
+        cursor.expect(")")?;
+        steps.push(Step::Pick(count));
     } else if let Some(name) = cursor.eat_name() {
         steps.push(Step::Name(name.clone()));
     } else {

@@ -42,6 +42,11 @@ impl Loop {
             let first = constants.read_within(cursor, i64::MIN..=i64::MAX, "a loop's bound")?;
             cursor.expect("to")?;
             let last = constants.read_within(cursor, i64::MIN..=i64::MAX, "a loop's bound")?;
+            // `1 to N` has no turns when N is 0.
+            if last < first.saturating_sub(1) {
+                return Err(variable
+                    .error(format!("a loop counts up, but this one is from {first} to {last}")));
+            }
             Values::Numbers(first..=last)
         } else {
             return Err(cursor.expected("`= FIRST to LAST` or `in` and a list"));

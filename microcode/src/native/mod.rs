@@ -11,6 +11,7 @@ mod directive;
 mod draft;
 mod format;
 mod formula;
+mod guard;
 mod head;
 mod loops;
 mod macros;

@@ -48,6 +48,19 @@ pub(super) struct KeywordDraft {
     pub(super) settings: Vec<Setting>,
 }
 
+impl KeywordDraft {
+    /// As they would stand in its declaration, if it is one that every source starts with.
+    pub(super) fn traits(&self) -> String {
+        let takes = match self.takes {
+            Takes::Nothing => String::new(),
+            Takes::Target => ", target".to_owned(),
+            Takes::Operand => ", operand".to_owned(),
+            Takes::Ways(bits) => format!(", ways {}", 1 << bits),
+        };
+        takes + if self.follows { ", follows" } else { "" }
+    }
+}
+
 /// The masks of a branch.
 #[derive(Clone, Copy)]
 pub(super) struct Masks {

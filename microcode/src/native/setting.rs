@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::formula::Formula;
+use super::guard::Guard;
 use super::token::Token;
 use crate::program::{KeywordId, Origin};
 use crate::source::Span;
@@ -31,21 +32,6 @@ pub(super) struct Setting {
     /// The macro on the word's own line that the setting came from.
     pub(super) call: Option<Span>,
     pub(super) guard: Option<Rc<Guard>>,
-}
-
-/// In a row, the `if` or the `else` that a setting stands under.
-pub(super) struct Guard {
-    pub(super) condition: Formula,
-    /// False under `else`.
-    pub(super) must_hold: bool,
-    pub(super) outer: Option<Rc<Guard>>,
-}
-
-impl Guard {
-    /// This guard and those around it.
-    pub(super) fn chain(guard: Option<&Rc<Self>>) -> impl Iterator<Item = &Rc<Self>> {
-        std::iter::successors(guard, |guard| guard.outer.as_ref())
-    }
 }
 
 pub(super) enum Successor {

@@ -75,6 +75,8 @@ fn list(
     let message = format!("{name} takes {wanted} target{plural}, but has {}", arms.len());
     let error = Diagnostic::new(start.to(cursor.last().span), message);
     Err(match arms.len() > wanted {
+        true if draft.sequencer[keyword].declared_at.is_some() && wanted == 0 => error
+            .help(format!("{name} is declared without `target`; flags and macros go before it")),
         true => error.help("flags and macros go before the sequencing"),
         false if is_branch => error.help(format!("or name the ways, as in `{name} 1: a, else: b`")),
         false => error,

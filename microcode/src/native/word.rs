@@ -4,15 +4,16 @@ use std::rc::Rc;
 
 use super::draft::Draft;
 use super::formula::Formula;
+use super::guard::Guard;
 use super::macros::{Body, Macro, Macros, cycle};
 use super::sequencer::SequencerDraft;
-use super::setting::{Guard, Setting, Successor, WordDraft};
+use super::setting::{Setting, Successor, WordDraft};
 use super::targets;
-use super::token::{Cursor, Kind, Token};
+use super::token::{Cursor, Token};
 use crate::program::{KeywordId, Origin};
 use crate::source::{Diagnostic, Span};
 
-/// How deep the macros of one word may nest, and its conditions.
+/// How deep the macros of one word may nest.
 const DEEPEST: usize = 100;
 /// The most settings in a word: many times its bits, and few enough to stop a macro that doubles.
 const MOST_SETTINGS: usize = 1 << 16;
@@ -26,12 +27,8 @@ pub(super) fn read(
     macros: &mut Macros,
 ) -> Result<WordDraft, Diagnostic> {
     let mut reader = WordReader { word: WordDraft::new(origin), draft, macros, active: Vec::new() };
-    match draft.rom().format.fields.all() {
-        [only] if draft.is_in_table() && reader.sees_value(cursor) => {
-            let value = Some(Formula::read(cursor)?);
-            reader.add(Setting { field: only.name.clone(), value, call: None, guard: None })?;
-        }
-        _ => reader.items(cursor, None)?,
+    if !reader.value_alone(cursor, None)? {
+        reader.items(cursor, None)?;
     }
     reader.word.settings.shrink_to_fit();
     Ok(reader.word)
@@ -46,13 +43,42 @@ struct WordReader<'a> {
 }
 
 impl WordReader<'_> {
-    fn sees_value(&self, cursor: &Cursor<'_>) -> bool {
-        cursor.rest().first().is_some_and(|first| {
-            !(self.names_field_or_macro(first)
+    /// Reads a value that stands for a setting of a table's only field, if one comes next.
+    fn value_alone(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        guard: Option<&Rc<Guard>>,
+    ) -> Result<bool, Diagnostic> {
+        let ([only], [first, ..]) = (self.draft.rom().format.fields.all(), cursor.rest()) else {
+            return Ok(false);
+        };
+        let is_other = || {
+            self.names_field_or_macro(first)
                 || cursor.sees(1, "=")
-                || first.is("if")
-                || first.is("NEXT"))
-        })
+                || Guard::comes_next(cursor)
+                || first.is("NEXT")
+        };
+        if !self.draft.is_in_table() || is_other() {
+            return Ok(false);
+        }
+
+        let value = Some(self.value(cursor)?);
+        self.add(Setting {
+            field: only.name.clone(),
+            value,
+            call: self.call(),
+            guard: guard.cloned(),
+        })?;
+        Ok(true)
+    }
+
+    fn value(&self, cursor: &mut Cursor<'_>) -> Result<Formula, Diagnostic> {
+        let formula = Formula::read(cursor)?;
+        if self.draft.is_in_table() {
+            self.draft.rom().format.settle(&formula)
+        } else {
+            Ok(formula)
+        }
     }
 
     fn names_field_or_macro(&self, name: &Token) -> bool {
@@ -86,14 +112,16 @@ impl WordReader<'_> {
     ) -> Result<(), Diagnostic> {
         let mut own = None;
         while !cursor.is_done() {
-            if self.draft.is_in_table() && (cursor.sees(0, "if") || cursor.sees(0, "else")) {
-                own = Some(guard(cursor, own.as_ref(), outer)?);
-                cursor.eat(",");
+            if self.draft.is_in_table() && Guard::comes_next(cursor) {
+                own = Some(Guard::read(cursor, &self.draft.rom().format, own.as_ref(), outer)?);
+                if self.value_alone(cursor, own.as_ref())? {
+                    cursor.eat(",");
+                }
                 continue;
             }
 
             let guard = own.as_ref().or(outer);
-            let name = cursor.take(Kind::Name, "a field, a macro or a sequencing keyword")?;
+            let name = cursor.eat_name().ok_or_else(|| unexpected(cursor))?;
             let setting = |value| Setting {
                 field: name.clone(),
                 value,
@@ -101,7 +129,7 @@ impl WordReader<'_> {
                 guard: guard.cloned(),
             };
             if cursor.eat("=") {
-                self.add(setting(Some(Formula::read(cursor)?)))?;
+                self.add(setting(Some(self.value(cursor)?)))?;
             } else if let Some(keyword) = self.keyword(name) {
                 self.successor(keyword, cursor)?;
             } else if let Some(definition) = self.macros.get(&name.text) {
@@ -169,28 +197,16 @@ impl WordReader<'_> {
     }
 }
 
-/// Reads `if CONDITION`, `else` or `else if CONDITION`, after the guard `last` on the same line.
-fn guard(
-    cursor: &mut Cursor<'_>,
-    last: Option<&Rc<Guard>>,
-    outer: Option<&Rc<Guard>>,
-) -> Result<Rc<Guard>, Diagnostic> {
-    let mut outer = outer.cloned();
-    if cursor.eat("else") {
-        let Some(last) = last.filter(|last| last.must_hold) else {
-            return Err(cursor.last().error("this `else` has no `if` before it in its row"));
-        };
-        let condition = last.condition.clone();
-        let opposite = Rc::new(Guard { condition, must_hold: false, outer: last.outer.clone() });
-        if !cursor.sees(0, "if") {
-            return Ok(opposite);
-        }
-        outer = Some(opposite);
+/// The error for a token that starts no setting, with the habit that it is likely to come from.
+fn unexpected(cursor: &Cursor<'_>) -> Diagnostic {
+    let error = cursor.expected("a field, a macro or a sequencing keyword");
+    if cursor.sees(0, "|") || cursor.sees(0, "+") {
+        error.help("signals are joined by commas or spaces")
+    } else if cursor.sees(0, "/") {
+        error.help("a comment starts with `;`")
+    } else if cursor.sees(0, "0") {
+        error.help("a word that sets nothing is written NEXT")
+    } else {
+        error
     }
-
-    cursor.expect("if")?;
-    if Guard::chain(outer.as_ref()).count() >= DEEPEST {
-        return Err(cursor.last().error(format!("conditions nest more than {DEEPEST} deep")));
-    }
-    Ok(Rc::new(Guard { condition: Formula::read(cursor)?, must_hold: true, outer }))
 }

@@ -17,6 +17,8 @@ pub(crate) struct Layout {
     pub(crate) address_fields: Vec<NamedField>,
     /// The bits of the active-low fields, if there are any.
     pub(crate) inverted: Option<Microword>,
+    /// The address bits that are active low. A table knows an address as the source says it.
+    pub(crate) inverted_address: u32,
     pub(crate) checks: Vec<Check>,
     pub(crate) lanes: Option<Lanes>,
 }
@@ -33,6 +35,11 @@ impl Layout {
             word ^= inverted;
         }
         word
+    }
+
+    /// Where the ROM holds the word that the source puts at `address`.
+    pub(crate) fn pins(&self, address: Address) -> Address {
+        Address(address.0 ^ self.inverted_address)
     }
 
     /// Such as `opcode = ADD, step = 2`. It leaves out the fields that have a bit in `varying`.

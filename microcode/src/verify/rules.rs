@@ -48,8 +48,13 @@ pub(super) fn check_table(table: &Table, placement: &Placement, rom: &Rom, error
             if is_settled[place] {
                 continue;
             }
-            let fault = Subject { layout, placement, address, bits: rom.word(address.0 as usize) }
-                .fault(check);
+            let fault = Subject {
+                layout,
+                placement,
+                address,
+                bits: rom.word(layout.pins(address).0 as usize),
+            }
+            .fault(check);
             is_settled[place] = fault.is_some() || !reads_address;
 
             let Some(cause) = fault else { continue };

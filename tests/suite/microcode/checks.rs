@@ -62,12 +62,12 @@ fn likely_slips_get_a_warning() {
 
     run(".field op, 3:0\n.kind op\na: GOTO a", 0).says(&["no field gets this word's target"]);
 
-    let program = ".field n, 7:0\nfirst: GOTO next\nnext: n = named\nRETURN\nnamed: RETURN\nlost: NEXT\nRETURN\n";
+    let program = ".field n, 7:0\n.next n\nfirst: GOTO next\nnext: n = named\nRETURN\nnamed: RETURN\nlost: NEXT\nRETURN\n";
     run(program, 0).says(&[
         "no word is pinned",
         "`.reset first`",
         "no path leads to 2 words",
-        "6 | lost",
+        "7 | lost",
     ]);
     assert_eq!(run(&format!("{program}.reset first, 9\n.entry lost"), 0).stderr, "");
 }

@@ -160,6 +160,33 @@ fn overlapping_rows_are_both_shown() {
 }
 
 #[test]
+fn a_row_may_depend_on_its_address() {
+    let head =
+        ".address op, 1:0\n.address flag, 2\n.values op, A, B\n.const B = 2\n.field n, 3:0\n";
+    for (body, expected) in [
+        ("if op == B 1 else if ~op & 1 2 else 3", [2, 1, 2, 3, 2, 1, 2, 3]),
+        (".let twice = 2 * op\npick(flag, twice, twice + 1)", [0, 2, 4, 6, 1, 3, 5, 7]),
+        (
+            ".active_low flag\n.assert n != 9 || flag\nA, flag: 9\nB: flag + 1",
+            [9, 2, 0, 0, 0, 1, 0, 0],
+        ),
+    ] {
+        assert_eq!(build(&format!("{head}{body}")).unwrap(), expected, "{body}");
+    }
+}
+
+#[test]
+fn a_step_for_every_opcode_leaves_room_for_else() {
+    let text = ".step t, 1:0\n.address op, 2\n.signals 2, halt, done, go\n0: go\nt = 3: done\nelse: halt\n";
+    assert_eq!(build(text).unwrap(), [1, 0, 0, 2, 4, 0, 0, 2]);
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("p.mc", format!("{text}1: go"))
+        .run("microcode build p.mc -o p.mem", 0)
+        .says(&["leave no address"]);
+}
+
+#[test]
 fn the_largest_rom_is_filled() {
     let rom =
         build(".address op, 18:3\n.step t, 2:0\n.field n, 7:0\nshared: 1\n$FFFF: 2, 3").unwrap();
@@ -210,6 +237,14 @@ fn rows_that_cannot_be_are_refused() {
         ("add: n = t + 4 * z", "at z = 1, t = 0"),
         ("add: GOTO add", "a row has no sequencing"),
         ("add: else a", "no `if` before it"),
+        ("add: a if z", "no setting stands under this condition"),
+        ("add: if z if t a", "no setting stands under this condition"),
+        ("add: if t && ~z a", "write `!`"),
+        ("add: if z = 1 a", "is written `==`"),
+        ("add: a | a", "joined by commas"),
+        ("add a", "did you mean the head `add:`?"),
+        ("add: n = pick(z, 1)", "no value at this index"),
+        (".signals 4, p, q\n.signals 3, r", "`r` would be on bit 3, as `q` is"),
         ("add: if zz a", "did you mean `z`?"),
         ("a\n.address late, 5", "before the ROM's first word"),
         (".address over, 1", "overlaps the step"),

@@ -34,19 +34,21 @@ pub(super) fn warn(draft: &Draft, program: &Program, complaints: &mut Complaints
     }
 }
 
-/// A source that says anything of its sequencer means its jumps to reach the ROM.
+/// A source that says nothing of its sequencer may have a word jump to itself only to end the program.
 fn aimless(draft: &Draft, program: &Program) -> Option<Diagnostic> {
     let sequencer = &draft.sequencer;
     let is_described = sequencer.kind_field.get().is_some()
         || sequencer.counter.get().is_some()
         || sequencer.keywords().iter().any(|own| own.declared_at.is_some());
-    let is_aimless = |word: &&Word| {
-        let jumps =
-            word.flow.exits.iter().any(|exit| matches!(exit, Exit::Jump(_) | Exit::Way { .. }));
-        jumps && word.content.patches.is_empty()
+    let is_aimless = |&(id, word): &(WordId, &Word)| {
+        let needs_field = |exit: &Exit| match *exit {
+            Exit::Jump(to) => is_described || to != id,
+            other => matches!(other, Exit::Way { .. }),
+        };
+        word.content.patches.is_empty() && word.flow.exits.iter().any(needs_field)
     };
 
-    let word = program.words.iter().find(is_aimless).filter(|_| is_described)?;
+    let (_, word) = program.words().zip(&program.words).find(is_aimless)?;
     Some(word.origin.error("no field gets this word's target").help("name one with `.next FIELD`"))
 }
 

@@ -12,9 +12,10 @@ use crate::microword::Field;
 use crate::native::complaints::Complaints;
 use crate::native::draft::{RomDraft, Routine};
 use crate::native::format::Counting;
+use crate::native::guard::Guard;
 use crate::native::head::{Head, Role};
 use crate::native::pattern::{Cube, MOST_CUBES};
-use crate::native::setting::{Guard, WordDraft};
+use crate::native::setting::WordDraft;
 use crate::program::{Address, Entry, EntryId, LARGEST_STORE, Table, Word};
 use crate::source::Diagnostic;
 
@@ -106,6 +107,14 @@ impl<'s> Grid<'s, '_> {
             complaints.add(error)?;
         }
 
+        if routine.head.role == Role::Else && rows.first().is_some_and(|row| row.entries.is_empty())
+        {
+            let warning = Diagnostic::new(
+                routine.head.span,
+                "the other routines leave no address for this one",
+            );
+            complaints.warn(warning.help("a routine that adds steps to all others is `shared`"));
+        }
         // A row that got no address may still have errors to show.
         for row in rows.iter().filter(|row| row.entries.is_empty() && row.mask == 0) {
             self.scope.set_all(
@@ -139,6 +148,7 @@ impl<'s> Grid<'s, '_> {
     ) -> Result<(), Diagnostic> {
         let is_whole = matches!(self.scope.format.counting.get(), Some(Counting::Whole(_)));
         let mut given = self.given_steps(head)?;
+        let is_for_step_alone = given.is_some() && head.conditions.len() == 1;
         if is_whole && head.role == Role::Else {
             let cells = &self.table.cells;
             let steps = given.unwrap_or_else(|| (0..cells.len() as u32).collect());
@@ -153,7 +163,7 @@ impl<'s> Grid<'s, '_> {
         for column in self.columns(head)? {
             match head.role {
                 Role::Else if !is_whole && self.is_taken[column as usize] => continue,
-                Role::Plain => self.is_taken[column as usize] = true,
+                Role::Plain if !is_for_step_alone => self.is_taken[column as usize] = true,
                 _ => {}
             }
 

@@ -10,10 +10,11 @@ use crate::expression::{Expression, Step};
 use crate::microword::{self, Field};
 use crate::native::complaints::Complaints;
 use crate::native::draft::Draft;
-use crate::native::format::{FieldDraft, Format};
+use crate::native::format::{FieldDraft, Fields, Format};
 use crate::native::formula::{Constant, Formula};
+use crate::native::guard::Guard;
 use crate::native::macros::Macros;
-use crate::native::setting::{Guard, Setting};
+use crate::native::setting::Setting;
 use crate::native::token::Token;
 use crate::program::{Address, FieldId, Layout, NamedField, Origin, Word};
 use crate::source::{Diagnostic, Span};
@@ -166,12 +167,21 @@ impl<'a> Scope<'a> {
 
     fn unknown_field(&self, Setting { field: name, value, .. }: &Setting) -> Diagnostic {
         let fields = self.format.fields.names();
+        let unknown = || Diagnostic::unknown(name.span, "field, macro or keyword", &name.text, []);
+        let owner = |fields: &'a Fields| {
+            Some(&fields.all().iter().find(|own| own.value(&name.text).is_some())?.name.text)
+        };
+
         if self.format.address.find(&name.text).is_some() {
             let error =
                 name.error(format!("`{}` is a field of the address, not of the word", name.text));
             error.help("a routine's head ends with `:`, and a condition in a row starts with `if`")
         } else if value.is_some() {
             Diagnostic::unknown(name.span, "field", &name.text, fields)
+        } else if let Some(own) = owner(&self.format.fields) {
+            unknown().help(format!("did you mean `{own} = {}`?", name.text))
+        } else if owner(&self.format.address).is_some() {
+            unknown().help(format!("did you mean the head `{}:`?", name.text))
         } else {
             let known = fields.chain(self.macros.names()).chain(self.draft.sequencer.names());
             Diagnostic::unknown(name.span, "field, macro or keyword", &name.text, known)
@@ -244,6 +254,9 @@ impl<'a> Scope<'a> {
         }
 
         let address_fields = self.format.address.all().iter().zip(&self.geometry.fields);
+        let low_fields = address_fields.clone().filter(|(own, _)| own.is_active_low);
+        let inverted_address =
+            low_fields.fold(0, |bits, (_, field)| bits | field.room() << field.low);
         Ok(Layout {
             width: self.width,
             fields: fields.iter().map(FieldDraft::to_named).collect(),
@@ -251,6 +264,7 @@ impl<'a> Scope<'a> {
                 .map(|(own, field)| NamedField { field: field.clone(), ..own.to_named() })
                 .collect(),
             inverted: inverted.any().then_some(inverted),
+            inverted_address,
             checks: checks::resolve(self, complaints)?,
             lanes: geometry::lanes(self.format),
         })

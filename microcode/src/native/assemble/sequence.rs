@@ -159,14 +159,23 @@ impl<'s, 'a> Sequence<'s, 'a> {
         };
 
         let Some(code) = &self.codes[id.0 as usize] else {
+            let traits = keyword.traits();
             let error = own.origin.error(format!("the kind field has no code for {name}"));
             return Err(error
                 .also(span, "the field is named here")
-                .help(format!("give one in `.kind`, or with `.keyword {name} = CODE, …`")));
+                .help(format!("give one in `.kind`, or with `.keyword {name} = CODE{traits}`")));
         };
         own.bits.add(Assignment::new(field, Expression(vec![code.step()]), own.origin)?).map_err(|error| {
             error.help(format!("{name} sets the kind field; declare a keyword for each further instruction with `.keyword`"))
         })
+    }
+
+    /// Those that a last word may have.
+    fn final_keywords(&self) -> String {
+        let keywords = self.declared().keywords().iter().zip(&self.codes);
+        let usable = keywords
+            .filter(|(own, code)| !own.follows && (code.is_some() || self.kind_field().is_none()));
+        usable.map(|(own, _)| &*own.name).collect::<Vec<_>>().join(", ")
     }
 
     /// Leads on to the following word.
@@ -183,7 +192,10 @@ impl<'s, 'a> Sequence<'s, 'a> {
             let error = own
                 .line
                 .error(format!("the last word {verb} to the following one, and there is none"));
-            return Err(error.help("end the program with GOTO, RETURN or a branch"));
+            return Err(error.help(format!(
+                "end the program with a keyword that does not go on: {}",
+                self.final_keywords()
+            )));
         }
         if !self.declared().counts_on(id) {
             return self.jump(WordId::new(place.original.index() + 1), own);

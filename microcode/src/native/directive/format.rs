@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::Arguments;
 use crate::microword::{Field, WIDEST_WORD};
-use crate::native::format::{CheckDraft, FieldDraft};
+use crate::native::format::{CheckDraft, Counting, FieldDraft};
 use crate::native::formula::Formula;
 use crate::native::token::{self, Kind};
 use crate::program::Parity;
@@ -34,32 +34,44 @@ pub(super) fn signals(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
 
     for (bit, name) in (0..=high).rev().zip(names).filter(|(_, name)| !name.is("_")) {
         line.claim(name)?;
-        line.format().fields.push(FieldDraft::new(name, bit, bit));
+        let fields = &mut line.format().fields;
+        if let Some(other) = fields.all().iter().find(|own| own.is_signal && own.field.low == bit) {
+            let error = name.error(format!(
+                "`{}` would be on bit {bit}, as `{}` is",
+                name.text, other.name.text
+            ));
+            return Err(error
+                .also(other.name.span, "the other is here")
+                .help("a second name for a bit is given with `.field`"));
+        }
+        fields.push(FieldDraft { is_signal: true, ..FieldDraft::new(name, bit, bit) });
     }
     Ok(())
 }
 
 pub(super) fn active_low(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
-    for field in line.list(Arguments::field)? {
-        line.format().fields[field].is_active_low = true;
+    for name in line.list(|line| line.name("a field"))? {
+        let format = line.format();
+        if let Some(&Counting::Whole(whole)) = format.counting.get()
+            && format.address.find(&name.text) == Some(whole)
+        {
+            return Err(
+                name.error("only an address field that the source declares can be active low")
+            );
+        }
+        format.any_field_mut(name)?.is_active_low = true;
     }
     Ok(())
 }
 
 pub(super) fn values(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
     let name = line.name("a field")?;
-    let format = &line.draft.rom().format;
-    let is_address = format.address.find(&name.text).is_some();
-    let fields = if is_address { &format.address } else { &format.fields };
-    let id = fields.require(name, "field")?;
-    let pairs = line.pairs(&fields[id].field.clone())?;
+    let field = line.format().any_field_mut(name)?.field.clone();
+    let pairs = line.pairs(&field)?;
 
-    let format = line.format();
-    let fields = if is_address { &mut format.address } else { &mut format.fields };
+    let values = &mut line.format().any_field_mut(name)?.values;
     for (name, value) in pairs {
-        if let Some((_, first)) =
-            fields[id].values.insert(Rc::clone(&name.text), (value, name.span))
-        {
+        if let Some((_, first)) = values.insert(Rc::clone(&name.text), (value, name.span)) {
             let error = name.error(format!("the value `{}` is defined twice", name.text));
             return Err(error.also(first, "the first is here"));
         }
@@ -79,14 +91,33 @@ pub(super) fn parity(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
     line.format().parity.set((id, Parity::Bit { bit, is_odd }), span, "the parity field")
 }
 
+/// `.let NAME = EXPRESSION`
+pub(super) fn shorthand(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
+    if !line.draft.is_in_table() {
+        return line.fail(
+            "`.let` names an expression of address fields; a constant is defined with `.const`",
+        );
+    }
+    let name = line.name("a name")?;
+    line.claim(name)?;
+    line.cursor.expect("=")?;
+    let formula = Formula::read(line.cursor)?;
+
+    let format = line.format();
+    let formula = format.settle(&formula)?;
+    match format.shorthands.insert(Rc::clone(&name.text), formula) {
+        Some(first) => Err(name
+            .error(format!("`{}` is defined twice", name.text))
+            .also(first.span, "the first is here")),
+        None => Ok(()),
+    }
+}
+
 /// An expression and its text.
 fn condition(line: &mut Arguments<'_, '_>) -> Result<(Formula, String), Diagnostic> {
     line.comma()?;
     let start = *line.cursor;
-    let formula = Formula::read(line.cursor)?;
-    if line.cursor.sees(0, "=") {
-        return Err(line.cursor.expected("`,`").help("a comparison is written `==`"));
-    }
+    let formula = Formula::read_condition(line.cursor)?;
     Ok((formula, token::text(line.cursor.since(&start))))
 }
 

@@ -17,7 +17,7 @@ use arguments::Arguments;
 type Read = fn(&mut Arguments<'_, '_>) -> Result<(), Diagnostic>;
 
 /// Those that hold for any ROM.
-const GENERAL: [(&str, Read); 17] = [
+const GENERAL: [(&str, Read); 18] = [
     (".const", |line| line.constant()),
     (".store", rom::store),
     (".rom", rom::open),
@@ -32,6 +32,7 @@ const GENERAL: [(&str, Read); 17] = [
     (".signals", format::signals),
     (".active_low", format::active_low),
     (".values", format::values),
+    (".let", format::shorthand),
     (".parity", format::parity),
     (".exclusive", format::exclusive),
     (".assert", format::assert),
@@ -57,6 +58,36 @@ const FOR_WORDS: [(&str, Read); 13] = [
 /// Those that the reader follows itself.
 const OTHERS: [&str; 6] = [".include", ".macro", ".endm", ".for", ".endfor", ".error"];
 
+/// Directives of other assemblers, and ours for the same job.
+const FOREIGN: [(&str, &str); 7] = [
+    (".org", ".at"),
+    (".equ", ".const"),
+    (".set", ".const"),
+    (".define", ".const"),
+    (".rept", ".for"),
+    (".repeat", ".for"),
+    (".endmacro", ".endm"),
+];
+
+fn unknown(name: &Token) -> Diagnostic {
+    let blocks = [(".endm", ".macro"), (".endfor", ".for")];
+    if let Some((end, start)) = blocks.iter().find(|(end, _)| name.is(end)) {
+        return name.error(format!("`{end}` has no open `{start}` before it"));
+    }
+
+    let known = GENERAL.iter().chain(&FOR_WORDS).map(|(name, _)| *name);
+    let error = Diagnostic::unknown(
+        name.span,
+        "directive",
+        &name.text,
+        known.chain(OTHERS).chain(conditional::DIRECTIVES),
+    );
+    match FOREIGN.iter().find(|(other, _)| name.is(other)) {
+        Some((_, own)) => error.help(format!("did you mean `{own}`?")),
+        None => error,
+    }
+}
+
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     origin: Origin,
@@ -64,18 +95,11 @@ pub(super) fn read(
     macros: &mut Macros,
 ) -> Result<(), Diagnostic> {
     let name = cursor.take(Kind::Directive, "a directive")?;
-    let all = || GENERAL.iter().chain(&FOR_WORDS);
-    let Some((_, read)) = all().find(|(own, _)| name.is(own)) else {
-        let known = all().map(|(name, _)| *name).chain(OTHERS).chain(conditional::DIRECTIVES);
-        return Err(
-            match [(".endm", ".macro"), (".endfor", ".for")].iter().find(|(end, _)| name.is(end)) {
-                Some((end, start)) => {
-                    name.error(format!("`{end}` has no open `{start}` before it"))
-                }
-                None => Diagnostic::unknown(name.span, "directive", &name.text, known),
-            },
-        );
-    };
+    let (_, read) = GENERAL
+        .iter()
+        .chain(&FOR_WORDS)
+        .find(|(own, _)| name.is(own))
+        .ok_or_else(|| unknown(name))?;
     if draft.is_in_table() && FOR_WORDS.iter().any(|(own, _)| name.is(own)) {
         let message = format!(
             "`{}` is for words that are placed, but this ROM has rows at given addresses",
@@ -93,7 +117,7 @@ pub(super) fn defined_names(line: &[Token]) -> &[Token] {
     let is_among = |names: &[&str]| names.iter().any(|name| line[0].is(name));
     if is_among(&[".values", ".signals"]) {
         line.get(2..).unwrap_or_default()
-    } else if is_among(&[".const", ".field", ".address", ".step", ".keyword"]) {
+    } else if is_among(&[".const", ".let", ".field", ".address", ".step", ".keyword"]) {
         line.get(1..2).unwrap_or_default()
     } else {
         &[]
