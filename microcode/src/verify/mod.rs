@@ -5,7 +5,7 @@
 mod follow;
 mod rules;
 
-use crate::program::{Demand, Placement, Program};
+use crate::program::{Demand, Placement, Program, Rule};
 use crate::source::{Diagnostic, Errors};
 
 /// What is wrong with a program's ROMs, and what may be.
@@ -44,7 +44,8 @@ impl Program {
         Ok(())
     }
 
-    /// One warning for the words that lead to the following one, and one for those that name a label.
+    /// One warning for the words that lead to the following one, one for those that name a label, and
+    /// one for the first word of a MAL source.
     fn broken_precautions(&self, placement: &Placement) -> Vec<Diagnostic> {
         /// One cause is behind all the places of a warning.
         const MOST_SHOWN: usize = 5;
@@ -54,12 +55,17 @@ impl Program {
                 .help("say `.counter on` if it does, and `.counter off` if it goes by the next-address field"),
             Diagnostic::placeless("the next-address field names a word in another page, which a jump would not reach")
                 .help("declare a jump that may fall through as `.keyword NAME, target, follows`, or put a long jump under `.jump 0`"),
+            Diagnostic::placeless("the first word is not where amic-0's assembler puts it, and its processor starts")
+                .help("pin the word to where the machine starts, as in `start = 0x01:`"),
         ];
         let names = std::cell::LazyCell::new(|| self.names());
         for Demand { origin, rule } in &self.precautions {
             let words = self.culprits(rule, placement);
             let Some(first) = words.first() else { continue };
-            let warning = &mut warnings[usize::from(self.words[first.index()].origin != *origin)];
+            let warning = match rule {
+                Rule::Bits { .. } => &mut warnings[2],
+                _ => &mut warnings[usize::from(self.words[first.index()].origin != *origin)],
+            };
             if warning.places.len() < MOST_SHOWN {
                 let facts = words
                     .iter()

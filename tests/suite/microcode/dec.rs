@@ -1,5 +1,6 @@
 //! DEC's MICRO, on programs of our own.
 
+use super::mal::arrows;
 use crate::sandbox::Sandbox;
 
 /// The `U` and `D` entries of a listing.
@@ -93,6 +94,14 @@ fn a_ram_file_has_the_fields_in_its_own_order() {
     let expected = ["1110_01_00_01_10", "0011_00_00_10_00", "0001_01_00_00_00", "0000_00_00_00_00"];
     let expected = expected.map(|word| word.replace('_', "") + "\n").concat();
     assert_eq!(sandbox.read("t.ramfile.memb"), expected);
+}
+
+#[test]
+fn a_jump_to_a_block_may_reach_each_of_its_words() {
+    let source = "J/=<0:4>+\nA: J/B\n=0\nB: J/A\nC: J/7\nD: J/C\n.DCODE\nJ/=<0:4>\nJ/D";
+    let expected =
+        ["w0 -> w1", "w0 -> w2", "w1 -> w0", "w3 -> w2", "dispatch -> w3 [style=dashed]"];
+    assert_eq!(arrows("t.mic", source), expected);
 }
 
 #[test]

@@ -122,6 +122,39 @@ fn colons_bring_the_order_of_their_assembler() {
 }
 
 #[test]
+fn the_first_word_stays_where_the_machine_starts() {
+    assert_eq!(addresses(COUNTDOWN, "--no-historic-order")[0], 2);
+
+    let sandbox = Sandbox::new();
+    sandbox.write("t.mal", "start: halt").write("m.csv", "label,address\nstart,9");
+    sandbox.run("microcode build t.mal -o t.mem --map m.csv", 0).says(&["the first word is not"]);
+}
+
+/// The arrows of a source's flow graph. A box is known by the place of its first word.
+pub fn arrows(name: &str, source: &str) -> Vec<String> {
+    let sandbox = Sandbox::new();
+    sandbox.write(name, source).run(&format!("microcode build {name} -o t.mem --graph t.dot"), 0);
+    let graph = sandbox.read("t.dot");
+    let arrows = graph.lines().filter(|line| line.contains("->"));
+    arrows.map(|line| line.trim_matches([' ', ';']).to_owned()).collect()
+}
+
+#[test]
+fn the_flow_follows_branches_and_dispatches() {
+    let source = "a = 0x03: goto (MBR OR 0x101)\nb = 0x105: if (Z) goto d; else goto a\n\
+                  c = 0x104: goto (MBR)\nd: halt";
+    // With bit 0 set, the first dispatch reaches 0x105 by way 2, and never 0x104.
+    let expected = [
+        "w0 -> w1 [label=2]",
+        "w1 -> w0 [label=0]",
+        "w1 -> w3 [label=1]",
+        "w2 -> w0 [label=3]",
+        "w3 -> w3",
+    ];
+    assert_eq!(arrows("t.mal", source), expected);
+}
+
+#[test]
 fn a_block_gives_way_to_pins_and_pairs() {
     let source = "a = 5: rd\nwr\nfetch\nb = 7: Z = H; if (Z) goto c; else goto a\nrd\nc: halt";
     assert_eq!(addresses(source, ""), [5, 6, 0, 7, 1, 0x105]);
