@@ -206,6 +206,9 @@ impl Solver {
                     break;
                 }
                 self.choose(lit);
+            } else if budget.bars_decision() {
+                self.retreat(client);
+                return Outcome::Spent;
             } else if let Some(lit) = client.decide(&mut self.trail, &mut self.activity) {
                 assert!(self.trail.value(lit).is_none(), "a decision must be an open literal");
                 self.statistics.decisions += 1;
