@@ -9,6 +9,7 @@ mod placement;
 mod scale;
 mod shapes;
 mod solver;
+mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -53,6 +54,7 @@ enum Part {
     Faultsim,
     Cells,
     Placement,
+    Stores,
     Dec,
     Jobshop,
     Examples,
@@ -65,6 +67,7 @@ fn main() {
         [Part::LargeAtpg] => atpg::run_large(&args),
         [Part::Faultsim] => faultsim::run(&args),
         [Part::Placement] => placement::run(&args),
+        [Part::Stores] => stores::run(),
         [Part::Scale] => scale::run(),
         [Part::Cells] => cells::run(&args),
         [Part::Dec] => placement::run_dec(&args),
