@@ -1,6 +1,6 @@
 //! Checks a placement by reading each rule as it is written. It shares nothing with the search.
 
-use crate::program::{Address, Placement, Program, Rule, WordId};
+use crate::program::{Address, Demand, Placement, Program, Rule, WordId};
 use crate::source::Diagnostic;
 
 impl Program {
@@ -25,7 +25,15 @@ impl Program {
                 Some(owner) => *owner = Some(word),
             }
         }
-        for demand in &self.demands {
+
+        // Looking at a reserved range is quicker than looking at every word for each such range.
+        let is_plainly_met = |demand: &&Demand| match &demand.rule {
+            Rule::Reserve(range) => owners
+                .get(*range.start() as usize..=*range.end() as usize)
+                .is_some_and(|owners| owners.iter().all(Option::is_none)),
+            _ => false,
+        };
+        for demand in self.demands.iter().filter(|demand| !is_plainly_met(demand)) {
             let culprits = self.culprits(&demand.rule, placement);
             if !culprits.is_empty() {
                 let facts = culprits.into_iter().map(at).collect::<Vec<_>>().join(" and ");

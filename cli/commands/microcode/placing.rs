@@ -20,7 +20,7 @@ pub struct Args {
     /// Do not start from the order of the dialect's own assembler
     #[arg(long)]
     no_historic_order: bool,
-    /// Give up after this many backtracks
+    /// Give up after this many backtracks, and as much work of repair
     #[arg(long, value_name = "N", default_value_t = PlaceOptions::default().backtrack_limit)]
     backtrack_limit: u64,
     /// Give up after this long

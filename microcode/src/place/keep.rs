@@ -1,175 +1,82 @@
-//! Placement that moves as few words as possible from an old map: branch and bound on their count.
+//! Placement near an old map.
 //!
-//! The groups that cannot stay choose first, each where it disturbs least. Only when none of those
-//! is left do the others settle at their old addresses.
+//! Every piece that can stay does, and the others are placed in the free space. Only if that is too
+//! little are old pieces evicted. A small program then goes to the solver, to move still fewer words.
 
-use sixfold_solver::fd::{Brancher, Compare, Linear, Model, State};
-use sixfold_solver::{Activity, Budget, Level, Lit, Outcome};
+use super::decide::{Failure, decide, pose, take_turns};
+use super::fit::{Fitter, Haunt, Plan};
+use super::groups::GroupId;
+use super::limits::Limits;
+use super::puzzle::Puzzle;
+use super::rules::{Fate, Rules};
+use super::search::{lessen_moves, moves};
+use crate::program::Address;
 
-use super::board::Board;
-use super::problem::{GroupId, Problem, Scope};
-use super::{PlaceOptions, Placed, search};
-use crate::map::Map;
-use crate::program::{Address, Demand, Placement, Program, WordId};
+/// The backtracks for finding room in the free space. Past that, there is most likely none.
+const FREE_SPACE_BACKTRACKS: u64 = 20_000;
+/// In a program of more words, branch and bound gets nowhere in the time that it has.
+const MOST_WORDS_BOUNDED: usize = 4096;
 
-/// The backtracks for a first placement near the old one. Past that, any placement is the start.
-const FIRST_BUDGET: u64 = 2000;
-/// The work, in propagated literals, that improving on it may take for each backtrack of the
-/// user's limit. At the default limit, that is a second or two.
-const WORK_A_BACKTRACK: u64 = 10;
-/// Backtracks between two looks at the work done.
-const SLICE: u64 = 100;
+pub(super) struct Kept {
+    pub(super) addresses: Vec<Address>,
+    pub(super) moves_fewest: bool,
+}
 
-/// Returns `None` if no placement was found. The plain search then says why.
-pub(super) fn place(program: &Program, old: &Map, options: &PlaceOptions<'_>) -> Option<Placed> {
-    let old = old.addresses(program);
-    if let Some(placement) = old.iter().copied().collect::<Option<_>>().map(Placement)
-        && program.check(&placement).is_empty()
-    {
-        return Some(Placed { placement, moves_fewest: true });
-    }
-    let demands: Vec<&Demand> = program.demands.iter().collect();
-    let (problem, mut model) = Problem::new(program, &demands, Scope::All)?;
-    let mut moves = Linear::default();
-    for word in program.words() {
-        if let Some((x, Address(address))) = problem.address(word).zip(old[word.index()]) {
-            let stays = model.equals(x, address.into());
-            moves = moves + model.indicator(!stays);
-        }
-    }
+pub(super) fn keep(
+    rules: &Rules,
+    old: &[Option<Address>],
+    limits: Limits<'_>,
+) -> Result<Kept, Failure> {
+    let puzzle = pose(rules)?;
+    let haunts: Vec<_> = puzzle.groups.ids().map(|group| haunt(&puzzle, group, old)).collect();
+    let most_staying: usize = haunts.iter().flatten().map(|haunt| haunt.words as usize).sum();
+    let least = old.iter().flatten().count() - most_staying;
 
-    let mut mover = Mover::new(&problem, &old);
-    let mut attempt = |model: &mut Model, backtracks: u64| {
-        let budget = Budget::conflicts(backtracks.min(options.backtrack_limit))
-            .or_until(options.should_stop);
-        let outcome = model.search(&mut mover, &[], budget).unwrap_or(Outcome::Spent);
-        let solution = model.solution().filter(|_| outcome == Outcome::Found);
-        mover.undo(Level::ROOT);
-        solution.map(|solution| problem.placement(&solution)).ok_or(outcome)
+    let plan = Plan::with_fillers(&puzzle);
+    let mut fitter = Fitter::near(&plan, &haunts);
+    let mut addresses = match fill_free_space(rules, &fitter.addresses(), limits) {
+        Some(addresses) => addresses,
+        None => rules.complete(&take_turns(&puzzle, &mut fitter, limits)?),
     };
-    let mut best = attempt(&mut model, FIRST_BUDGET)
-        .or_else(|_| search(program, &demands, options.backtrack_limit, options))
-        .ok()?;
-    let work_limit = model
-        .statistics()
-        .propagations
-        .saturating_add(options.backtrack_limit.saturating_mul(WORK_A_BACKTRACK));
-    loop {
-        let moved = old
-            .iter()
-            .zip(&best.0)
-            .filter(|&(old, new)| old.is_some_and(|old| old != *new))
-            .count();
-        model.require(moves.clone().below(moved as i64));
-        best = loop {
-            match attempt(&mut model, SLICE) {
-                Ok(better) => break better,
-                Err(Outcome::Spent)
-                    if model.statistics().propagations < work_limit && !(options.should_stop)() => {
-                }
-                Err(outcome) => {
-                    return Some(Placed {
-                        placement: best,
-                        moves_fewest: outcome == Outcome::Impossible,
-                    });
-                }
-            }
-        };
-    }
+
+    let moves_fewest = moves(old, &addresses) == least
+        || rules.words <= MOST_WORDS_BOUNDED
+            && lessen_moves(&puzzle, old, &mut addresses, least, limits);
+    Ok(Kept { addresses, moves_fewest })
 }
 
-struct Mover<'a> {
-    board: Board<'a>,
-    old: &'a [Option<Address>],
-    /// The word that each address had.
-    tenants: Vec<Option<WordId>>,
-    /// For each group, the base that keeps all of its words where they were, if there is one and
-    /// its ties hold there.
-    old_bases: Vec<Option<i64>>,
+/// The base at which most words of `group` have their old addresses, of those that its own rules
+/// allow.
+fn haunt(puzzle: &Puzzle<'_>, group: GroupId, old: &[Option<Address>]) -> Option<Haunt> {
+    let members = puzzle.groups.members(group).iter();
+    let bases = members
+        .filter_map(|&word| old[word.index()]?.0.checked_sub(puzzle.groups.home(word).distance));
+    let mut bases: Vec<u32> = bases.filter(|base| puzzle.range(group).contains(base)).collect();
+    bases.sort_unstable();
+
+    let haunts =
+        bases.chunk_by(|a, b| a == b).map(|same| Haunt { base: same[0], words: same.len() as u32 });
+    let mut haunts: Vec<Haunt> = haunts.collect();
+    haunts.sort_by_key(|haunt| haunt.words);
+
+    let shape = puzzle.shape(group);
+    let is_vacant =
+        |base| shape.distances.iter().all(|distance| puzzle.vacant.contains(base + distance));
+    haunts
+        .into_iter()
+        .rfind(|haunt| puzzle.is_pinned(group) || shape.allows(haunt.base) && is_vacant(haunt.base))
 }
 
-impl<'a> Mover<'a> {
-    fn new(problem: &'a Problem, old: &'a [Option<Address>]) -> Self {
-        let mut tenants = vec![None; problem.reserved.len()];
-        for (word, address) in old.iter().enumerate() {
-            if let Some(tenant) =
-                address.and_then(|Address(address)| tenants.get_mut(address as usize))
-            {
-                *tenant = Some(WordId::new(word));
-            }
-        }
-        let was_at = |word: WordId| old[word.index()].map(|Address(address)| i64::from(address));
-        let old_bases = problem.groups.iter().map(|group| {
-            let base = was_at(group.members[0].0)?;
-            let is_whole =
-                group.members.iter().all(|&(word, distance)| was_at(word) == Some(base + distance));
-            let is_tied = group.ties.iter().all(|&(distance, other, mask)| {
-                was_at(other).is_none_or(|address| (address ^ (base + distance)) & mask == 0)
-            });
-            (is_whole && is_tied).then_some(base)
-        });
-        Self { board: Board::new(problem), old, tenants, old_bases: old_bases.collect() }
-    }
+/// Places the words that `staying` gives no address, around those that it does.
+fn fill_free_space(
+    rules: &Rules,
+    staying: &[Option<Address>],
+    limits: Limits<'_>,
+) -> Option<Vec<Address>> {
+    let fates: Vec<Fate> =
+        staying.iter().map(|address| address.map_or(Fate::Open, Fate::Settled)).collect();
+    let found = decide(&rules.narrowed(&fates), &[], limits.at_most(FREE_SPACE_BACKTRACKS)).ok()?;
 
-    /// Roughly how many words move if `group` goes to `base`: its own, those of the groups that it
-    /// evicts, and those that its ties drag along.
-    fn disturbance(&self, id: GroupId, base: i64, state: &State<'_>) -> usize {
-        let problem = self.board.problem;
-        let group = &problem.groups[id.0];
-        let cost_of_moving = |word: WordId| match problem.homes[word.index()] {
-            Some((home, _)) if home != id && self.staying_base(home, state).is_some() => {
-                let other = &problem.groups[home.0];
-                other.members.len() + usize::from(!other.ties.is_empty() || !other.bits.is_empty())
-            }
-            _ => 0,
-        };
-        let is_elsewhere = |word: WordId, address: i64, mask: i64| {
-            self.old[word.index()].is_some_and(|old| (i64::from(old.0) ^ address) & mask != 0)
-        };
-        let own = group.members.iter().map(|&(word, distance)| {
-            usize::from(is_elsewhere(word, base + distance, !0))
-                + self.tenants[(base + distance) as usize].map_or(0, cost_of_moving)
-        });
-        let dragged = group
-            .ties
-            .iter()
-            .filter(|&&(distance, other, mask)| is_elsewhere(other, base + distance, mask));
-        own.sum::<usize>() + dragged.map(|&(_, other, _)| 1 + cost_of_moving(other)).sum::<usize>()
-    }
-
-    fn staying_base(&self, group: GroupId, state: &State<'_>) -> Option<i64> {
-        self.old_bases[group.0].filter(|&base| self.board.fits(group, base, state))
-    }
-}
-
-impl Brancher for Mover<'_> {
-    fn decide(&mut self, state: &mut State<'_>, _: &mut Activity) -> Option<Lit> {
-        self.board.update(state);
-        let (groups, open) = (&self.board.problem.groups, self.board.open.iter().copied());
-        let difficulty = |id: &GroupId| {
-            let group = &groups[id.0];
-            (
-                group.members.len(),
-                group.ties.len() + group.bits.len(),
-                std::cmp::Reverse((state.size(group.base), *id)),
-            )
-        };
-        let (group, base) = match open
-            .filter(|&group| self.staying_base(group, state).is_none())
-            .max_by_key(difficulty)
-        {
-            Some(group) => (
-                group,
-                self.board
-                    .bases(group, state)
-                    .min_by_key(|&base| self.disturbance(group, base, state)),
-            ),
-            None => self.board.open.last().map(|&group| (group, self.old_bases[group.0]))?,
-        };
-        Some(self.board.put(group, base, state))
-    }
-
-    fn undo(&mut self, level: Level) {
-        self.board.undo(level);
-    }
+    let mut found = found.into_iter();
+    staying.iter().map(|address| address.or_else(|| found.next())).collect()
 }

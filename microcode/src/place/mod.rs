@@ -1,30 +1,42 @@
 //! Address assignment.
 //!
-//! Words that are a fixed distance apart form a rigid *group*, which has one variable. Groups that
-//! must share a page form a *cluster*. Words that no rule mentions are left to the end, when any
-//! empty address will do.
+//! The demands become [`rules`], and those a [`puzzle`] of rigid pieces. Three things work on that, in
+//! the turns that [`decide`] gives them: [`fit`] finds placements, [`count`] proves that words are too
+//! many, and [`search`], which is the solver's, settles what is left.
 
-mod board;
+mod bitmap;
+mod bonds;
 mod conflict;
 mod count;
-mod historic;
+mod decide;
+mod fit;
+mod groups;
 mod keep;
-mod label;
-mod problem;
-mod room;
-
-use sixfold_solver::Outcome;
+mod limits;
+mod lists;
+mod puzzle;
+mod rules;
+mod search;
+mod shape;
 
 use crate::map::Map;
-use crate::program::{Demand, Placement, Program};
+use crate::program::{Address, Claim, Demand, Placement, Program, WordId};
 use crate::source::Diagnostic;
-use problem::{Problem, Scope};
+use decide::{Failure, decide};
+use keep::{Kept, keep};
+use limits::Limits;
+use rules::{Rules, named};
+use search::moves;
+
+/// The backtracks for a placement that takes the precautions too. It is a courtesy, and must not
+/// hold up a program that has none such.
+const CAUTIOUS_BACKTRACKS: u64 = 5000;
 
 /// The settings of [`Program::place`].
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct PlaceOptions<'a> {
-    /// The backtracks that the search may take.
+    /// The backtracks that the search may take. The repair before it may work about as long.
     pub backtrack_limit: u64,
     /// An earlier map, from which as few words as possible should move.
     pub keep: Option<&'a Map>,
@@ -74,42 +86,88 @@ pub enum PlaceError {
 impl Program {
     /// Assigns an address to every word. The result depends only on the program and the options.
     pub fn place(&self, options: &PlaceOptions<'_>) -> Result<Placed, PlaceError> {
-        let demands: Vec<&Demand> = self.demands.iter().collect();
-        if let Some(crowd) = count::crowd(self, &demands) {
-            return Err(PlaceError::Impossible(conflict::explain_crowd(self, crowd)));
+        let old = options.keep.map(|map| map.addresses(self));
+        if let Some(old) = &old
+            && let Some(placement) = old.iter().copied().collect::<Option<_>>().map(Placement)
+            && self.check(&placement).is_empty()
+        {
+            return Ok(Placed { placement, moves_fewest: true });
         }
-        let placed = match options.keep.and_then(|old| keep::place(self, old, options)) {
-            Some(placed) => placed,
-            None => match historic::place(self, &demands, options)
-                .map_or_else(|| search(self, &demands, options.backtrack_limit, options), Ok)
-            {
-                Ok(placement) => Placed { placement, moves_fewest: options.keep.is_none() },
-                Err(Outcome::Impossible) => {
-                    return Err(PlaceError::Impossible(conflict::explain(self, options)));
-                }
-                Err(_) => return Err(PlaceError::Spent),
-            },
-        };
-        self.check(&placed.placement)
-            .into_iter()
-            .next()
-            .map_or(Ok(placed), |error| Err(PlaceError::Unsound(error)))
-    }
-}
 
-/// Places the program's words under `demands` alone, which have passed the count.
-fn search(
-    program: &Program,
-    demands: &[&Demand],
-    backtracks: u64,
-    options: &PlaceOptions<'_>,
-) -> Result<Placement, Outcome> {
-    let (problem, mut model) =
-        Problem::new(program, demands, Scope::Constrained).ok_or(Outcome::Impossible)?;
-    let outcome = label::search(&problem, &mut model, backtracks, options.should_stop);
-    model
-        .solution()
-        .filter(|_| outcome == Outcome::Found)
-        .map(|solution| problem.placement(&solution))
-        .ok_or(outcome)
+        let demands: Vec<&Demand> = self.demands.iter().collect();
+        let limits = Limits::new(options.backtrack_limit, options.should_stop);
+        let claims = if options.historic_order { &self.claims[..] } else { &[] };
+        let found = match &old {
+            Some(old) => self.place_near(old, &demands, limits).map(|kept| Placed {
+                placement: Placement(kept.addresses),
+                moves_fewest: kept.moves_fewest,
+            }),
+            None => self
+                .place_afresh(&demands, claims, limits)
+                .map(|addresses| Placed { placement: Placement(addresses), moves_fewest: true }),
+        };
+
+        let placed = found.map_err(|failure| match failure {
+            Failure::Spent => PlaceError::Spent,
+            Failure::Impossible(proof) => {
+                PlaceError::Impossible(self.advise(conflict::explain(self, &proof, limits)))
+            }
+        })?;
+        match self.check(&placed.placement).into_iter().next() {
+            Some(error) => Err(PlaceError::Unsound(error)),
+            None => Ok(placed),
+        }
+    }
+
+    fn place_afresh(
+        &self,
+        demands: &[&Demand],
+        claims: &[Claim],
+        limits: Limits<'_>,
+    ) -> Result<Vec<Address>, Failure> {
+        if !self.precautions.is_empty() {
+            let all: Vec<&Demand> = demands.iter().copied().chain(&self.precautions).collect();
+            let limits = limits.at_most(CAUTIOUS_BACKTRACKS);
+            if let Ok(addresses) = decide(&Rules::new(self, &all), claims, limits) {
+                return Ok(addresses);
+            }
+        }
+        decide(&Rules::new(self, demands), claims, limits)
+    }
+
+    /// No word moves for the sake of a precaution.
+    fn place_near(
+        &self,
+        old: &[Option<Address>],
+        demands: &[&Demand],
+        limits: Limits<'_>,
+    ) -> Result<Kept, Failure> {
+        let plain = keep(&Rules::new(self, demands), old, limits)?;
+        let placement = Placement(plain.addresses.clone());
+        let holds = |demand: &Demand| self.culprits(&demand.rule, &placement).is_empty();
+        let stays = |word: WordId| old[word.index()] == Some(placement[word]);
+        let is_in_reach = |demand: &&Demand| holds(demand) || !named(&demand.rule).all(stays);
+        let precautions: Vec<&Demand> = self.precautions.iter().filter(is_in_reach).collect();
+        if precautions.iter().all(|demand| holds(demand)) {
+            return Ok(plain);
+        }
+
+        let rules = Rules::new(self, &[demands, &precautions].concat());
+        Ok(match keep(&rules, old, limits.at_most(CAUTIOUS_BACKTRACKS)) {
+            Ok(Kept { addresses, .. })
+                if moves(old, &addresses) <= moves(old, &plain.addresses) =>
+            {
+                Kept { addresses, ..plain }
+            }
+            _ => plain,
+        })
+    }
+
+    fn advise(&self, conflict: Diagnostic) -> Diagnostic {
+        match (&self.advice, conflict.help.clone()) {
+            (Some(advice), Some(help)) => conflict.help(format!("{help}; {advice}")),
+            (Some(advice), None) => conflict.help(advice),
+            (None, _) => conflict,
+        }
+    }
 }

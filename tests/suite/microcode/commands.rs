@@ -8,6 +8,7 @@ use crate::corpus::corpus;
 use crate::files::saved_forms;
 use crate::random::seeded;
 use crate::sandbox::{Sandbox, data};
+use crate::support::microprograms::loops_in_pages;
 
 #[test]
 #[ignore = "needs the corpus"]
@@ -115,13 +116,9 @@ fn too_many_words_are_counted() {
 
 #[test]
 fn a_spent_budget_is_not_called_impossible() {
-    // Nine runs of three words, none across a page of eight: four pages take only eight.
-    let text: String = (0..9)
-        .map(|run| format!("a{run}: NEXT\nNEXT\nc{run}: RETURN\n.same a{run}, c{run}, $18\n"))
-        .collect();
     let sandbox = Sandbox::new();
-    sandbox.write("p.mc", text + ".store 32");
-    for limit in ["--backtrack-limit 3", "--time-limit 0"] {
+    sandbox.write("p.mc", loops_in_pages(&mut seeded(1), 1024, 100, 64));
+    for limit in ["--backtrack-limit 0", "--time-limit 0"] {
         let run = sandbox.run(&format!("microcode assign p.mc {limit}"), 3);
         assert!(!run.says(&["may still exist"]).stderr.contains("no placement exists"));
     }

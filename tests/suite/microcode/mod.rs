@@ -4,6 +4,7 @@ mod am2910;
 mod checks;
 mod commands;
 mod control;
+mod counting;
 mod dec;
 mod historic;
 mod images;

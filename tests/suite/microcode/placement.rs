@@ -9,6 +9,7 @@ use super::oracle::Oracle;
 use super::planted::{planted, tiny};
 use super::read;
 use crate::random::seeded;
+use crate::support::microprograms::{MACHINES, loops_in_pages, repeated_parts};
 
 fn addresses(program: &Program, placement: &Placement) -> Vec<i64> {
     program.words().map(|word| placement[word].0.into()).collect()
@@ -44,7 +45,7 @@ fn tiny_stores_agree_with_exhaustive_search_and_conflicts_are_minimal() {
                     oracle.any(&|line| lines.contains(&line) && line != dropped, &mut |_| true)
                 };
                 assert!(!can_hold(0), "{lines:?} can hold in\n{text}");
-                let is_count = conflict.message.contains("has room for");
+                let is_count = !conflict.message.contains("in a store of");
                 assert!(
                     is_count || lines.iter().all(|&line| can_hold(line)),
                     "{lines:?} is not minimal in\n{text}"
@@ -135,5 +136,77 @@ fn a_small_edit_of_a_large_program_moves_few_words() {
         let new = addresses(&program, &program.place(&options).unwrap().placement);
         assert!(Oracle::new(&edited).accepts(&new));
         assert!(old.iter().zip(&new).filter(|(old, new)| old != new).count() <= 4, "seed {seed}");
+    }
+}
+
+fn placed(text: &str, options: &PlaceOptions<'_>) -> Result<Vec<i64>, PlaceError> {
+    let program = read(text).1.unwrap();
+    program.place(options).map(|placed| addresses(&program, &placed.placement))
+}
+
+#[test]
+fn programs_for_every_kind_of_machine_are_placed() {
+    for machine in MACHINES {
+        for (seed, (store, percent)) in (0..).zip([(256, 94), (256, 97), (832, 95), (3000, 94)]) {
+            let text = machine.source(&mut seeded(seed), store, percent);
+            let found = placed(&text, &PlaceOptions::default());
+            let found = found.unwrap_or_else(|error| panic!("{}, {store}: {error}", machine.name));
+            assert!(store > 1000 || Oracle::new(&text).accepts(&found), "{text}");
+        }
+    }
+}
+
+#[test]
+fn full_stores_of_repeated_parts_and_of_loops_take_few_backtracks() {
+    let mut options = PlaceOptions::default();
+    options.backtrack_limit = 20_000;
+    for seed in 0..12 {
+        let random = &mut seeded(seed);
+        for store in [256, 2048] {
+            for text in [repeated_parts(random, store, 100), loops_in_pages(random, store, 100, 16)]
+            {
+                assert_eq!(placed(&text, &options).map(|found| found.len()), Ok(store), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_first_word_is_at_zero_when_nothing_else_decides() {
+    for text in ["a: RETURN\nb: NEXT\nNEXT\nRETURN", "a: BRANCH2 b, c\nb: NEXT\nRETURN\nc: RETURN"]
+    {
+        assert_eq!(placed(text, &PlaceOptions::default()).unwrap()[0], 0);
+    }
+}
+
+#[test]
+fn a_stop_is_obeyed_and_proves_nothing() {
+    let text = loops_in_pages(&mut seeded(1), 4096, 100, 64);
+    for patience in [0, 1, 5] {
+        let looks = std::cell::Cell::new(0);
+        let should_stop = || looks.replace(looks.get() + 1) >= patience;
+        let mut options = PlaceOptions::default();
+        options.should_stop = &should_stop;
+        assert_eq!(placed(&text, &options), Err(PlaceError::Spent));
+        assert!(looks.get() < patience + 10);
+    }
+}
+
+#[test]
+fn keep_moves_nothing_when_the_new_words_fit_in_free_space() {
+    for (seed, machine) in (0..).zip(MACHINES) {
+        // The old program lacks some runs of the new one, and its map has gaps where they were.
+        let text = machine.source(&mut seeded(seed), if seed % 8 == 0 { 8192 } else { 512 }, 94);
+        let labels = Oracle::new(&text).labels;
+        let is_old = |label: &&String| label[1..].parse::<u64>().unwrap() / 24 % 16 != 3;
+        let old: Vec<String> = labels.iter().filter(is_old).cloned().collect();
+        let planted: Vec<i64> = old.iter().map(|label| label[1..].parse().unwrap()).collect();
+
+        let map = map_of(&old, &planted);
+        let mut options = PlaceOptions::default();
+        options.keep = Some(&map);
+        let new = placed(&text, &options).unwrap();
+        let kept = labels.iter().zip(new).filter(|(label, _)| is_old(label));
+        assert!(kept.map(|(_, address)| address).eq(planted), "{}", machine.name);
     }
 }

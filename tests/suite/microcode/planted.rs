@@ -108,3 +108,39 @@ pub fn tiny(random: &mut impl Rng) -> String {
     }
     lines.join("\n")
 }
+
+/// A source for a small store that is nearly full of loops, runs and aligned targets, between reserved
+/// and pinned addresses. Counting refutes many of them, and trying every placement is still quick.
+pub fn crowded(random: &mut impl Rng) -> String {
+    let store = random.random_range(12..=16);
+    let page = [4, 8, 8, 32].choose(random).unwrap();
+    let mut lines = vec![format!(".store {store}"), format!(".jump {}", 31 & !(page - 1))];
+    let mut room = store - random.random_range(0..3);
+    for _ in 0..random.random_range(0..3) {
+        lines.push(format!(".reserve {0}, {0}", random.random_range(0..store)));
+        room -= 1;
+    }
+
+    let habit = random.random_range(0..6);
+    let lengths = [(); 2].map(|()| random.random_range(2..=5.min(*page)));
+    let mut first = 0;
+    while let Some(length) = lengths.choose(random).filter(|&length| first + length <= room) {
+        let last = first + length - 1;
+        let kind = if random.random_bool(0.7) { habit } else { random.random_range(0..8) };
+        lines.extend((first..last).map(|word| format!("L{word}: NEXT")));
+        lines.push(format!(
+            "L{last}: {}",
+            if kind < 2 { format!("GOTO L{first}") } else { "RETURN".into() }
+        ));
+        match kind {
+            2 => lines.push(format!(".bits L{first}, 1, 0")),
+            3 => lines.push(format!(".bits L{first}, 3, {}", random.random_range(0..2))),
+            4 => lines.push(format!(".bits L{last}, 24, {}", 8 * random.random_range(0..2))),
+            6 => lines.push(format!(".at L{first}, {}", random.random_range(0..store - length))),
+            7 => lines.push(format!(".same L{first}, L0, {}", [1, 24].choose(random).unwrap())),
+            _ => {}
+        }
+        first += length;
+    }
+    lines.join("\n")
+}

@@ -9,16 +9,20 @@
 //! is dealt anew, and a cluster that found no gap is dealt a page like the large ones and has the first
 //! pick of the gaps. Everything else goes back to where it was.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use sixfold_solver::fd::{Brancher, Model, State};
+use sixfold_solver::fd::{Brancher, State};
 use sixfold_solver::{Activity, Budget, Level, Lit, Outcome};
 
 use super::board::Board;
-use super::problem::{GroupId, Problem};
+use super::problem::{GroupId, Problem, Scope};
 use super::room::rooms;
+use crate::place::limits::Limits;
+use crate::place::puzzle::Puzzle;
+use crate::program::Address;
 
 /// The conflicts of the first round. A page that can be filled at all seldom takes more. Each round
 /// gets one more than the last, so that in the end one is long enough for any proof.
@@ -28,26 +32,35 @@ const SMALLEST_DEALT: usize = 3;
 /// When pages are dealt anew, their rooms are blurred by up to this many words, or the deal would
 /// come out the same.
 const BLUR: i64 = 16;
+/// A step of the labeller may look at every word. So the steps that a backtrack of the limit allows
+/// are this many, divided by the words.
+const WORK_A_BACKTRACK: u64 = 1 << 14;
 
-/// Searches in rounds, for `backtracks` in all.
-pub(super) fn search(
-    problem: &Problem,
-    model: &mut Model,
-    backtracks: u64,
-    should_stop: &dyn Fn() -> bool,
-) -> Outcome {
-    let mut labeller = Labeller::new(problem);
-    for round in 0.. {
-        let left = backtracks.saturating_sub(model.statistics().conflicts);
-        let allowance = left.min(FIRST_ROUND + round);
-        let outcome =
-            model.search(&mut labeller, &[], Budget::conflicts(allowance).or_until(should_stop));
-        if outcome != Ok(Outcome::Spent) || allowance == left || should_stop() {
-            return outcome.unwrap_or(Outcome::Spent);
+/// Finds addresses for the words that are not fillers, or proves that there are none.
+pub(in crate::place) fn search(
+    puzzle: &Puzzle<'_>,
+    limits: Limits<'_>,
+) -> Result<Vec<Option<Address>>, Outcome> {
+    let (problem, mut model) = Problem::new(puzzle, Scope::Constrained, limits)?;
+    let mut labeller = Labeller::new(&problem);
+    let words = puzzle.rules.words as u64 + 1;
+    let most_steps = 4 * words + limits.backtracks.saturating_mul(WORK_A_BACKTRACK) / words;
+    let steps = Cell::new(0);
+    let should_stop = || steps.replace(steps.get() + 1) > most_steps || limits.is_late();
+
+    let mut round = FIRST_ROUND;
+    loop {
+        let left = limits.backtracks.saturating_sub(model.statistics().conflicts);
+        let budget = Budget::conflicts(left.min(round)).or_until(&should_stop).promptly();
+        match model.search(&mut labeller, &[], budget).unwrap_or(Outcome::Spent) {
+            Outcome::Spent if round < left && !should_stop() => labeller.reconsider(),
+            Outcome::Found => {
+                return model.solution().map(|found| problem.solved(&found)).ok_or(Outcome::Spent);
+            }
+            outcome => return Err(outcome),
         }
-        labeller.reconsider();
+        round += 1;
     }
-    Outcome::Spent
 }
 
 /// What the labeller knows of a cluster.

@@ -1,5 +1,7 @@
 //! Two demons that know the store: one counts the room in each page, one guards reserved addresses.
 
+use std::ops::Range;
+
 use sixfold_solver::Propagation;
 use sixfold_solver::fd::{Cell, Constraint, Event, IntVar, Setup, State};
 
@@ -70,22 +72,22 @@ impl Constraint for Room {
     }
 }
 
-/// No word lies at a reserved address.
+/// None of some words lies in some ranges.
 pub(super) struct Vacant {
     addresses: Vec<IntVar>,
-    /// For each reserved address, the first and last of its run of reserved ones.
-    runs: Vec<Option<(i64, i64)>>,
+    /// Rising, and apart.
+    ranges: Vec<Range<i64>>,
     is_sieved: Vec<Cell>,
 }
 
 impl Vacant {
-    pub(super) fn new(addresses: &[IntVar], reserved: &[bool]) -> Self {
-        let mut runs = Vec::with_capacity(reserved.len());
-        for run in reserved.chunk_by(|a, b| a == b) {
-            let (first, end) = (runs.len(), runs.len() + run.len());
-            runs.resize(end, run[0].then_some((first as i64, end as i64 - 1)));
-        }
-        Self { addresses: addresses.to_vec(), runs, is_sieved: Vec::new() }
+    pub(super) fn new(addresses: Vec<IntVar>, ranges: Vec<Range<i64>>) -> Self {
+        Self { addresses, ranges, is_sieved: Vec::new() }
+    }
+
+    fn range_at(&self, address: i64) -> Option<&Range<i64>> {
+        let place = self.ranges.partition_point(|range| range.end <= address);
+        self.ranges.get(place).filter(|range| range.contains(&address))
     }
 }
 
@@ -98,16 +100,16 @@ impl Constraint for Vacant {
     fn propagate(&mut self, state: &mut State<'_>, changed: &[u32]) -> Propagation {
         for &word in changed {
             let (x, is_sieved) = (self.addresses[word as usize], self.is_sieved[word as usize]);
-            if let Some((first, last)) = self.runs[state.min(x) as usize] {
-                state.set_min(x, last + 1, state.why_at_least(x, first))?;
+            if let Some(range) = self.range_at(state.min(x)) {
+                state.set_min(x, range.end, state.why_at_least(x, range.start))?;
             }
-            if let Some((first, last)) = self.runs[state.max(x) as usize] {
-                state.set_max(x, first - 1, state.why_at_most(x, last))?;
+            if let Some(range) = self.range_at(state.max(x)) {
+                state.set_max(x, range.start - 1, state.why_at_most(x, range.end - 1))?;
             }
             if state.get(is_sieved) == 0 && state.is_narrow(x) {
                 state.set(is_sieved, 1);
                 let mut reserved = (state.min(x)..=state.max(x))
-                    .filter(|&address| self.runs[address as usize].is_some());
+                    .filter(|&address| self.range_at(address).is_some());
                 reserved
                     .try_for_each(|address| state.remove(x, address, sixfold_solver::Lit::TRUE))?;
             }
@@ -145,7 +147,7 @@ mod tests {
             |v: &[i64]| [v[0], v[0] + 1, v[1]].iter().all(|&address| !RESERVED[address as usize]);
         check(
             &[0..=5, 0..=6],
-            |model, x| model.post(Vacant::new(&[x[0], x[0] + 1, x[1]], &RESERVED)),
+            |model, x| model.post(Vacant::new(vec![x[0], x[0] + 1, x[1]], vec![0..1, 4..6])),
             is_clear,
         );
     }

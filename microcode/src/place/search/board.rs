@@ -51,11 +51,6 @@ impl<'a> Board<'a> {
         }
     }
 
-    #[inline]
-    pub(super) fn is_free(&self, address: i64) -> bool {
-        self.is_taken.get(address as usize) == Some(&false)
-    }
-
     /// Whether `group` could go to `base`, given the groups that are placed.
     pub(super) fn fits(&self, id: GroupId, base: i64, state: &State<'_>) -> bool {
         let group = &self.problem.groups[id.0];

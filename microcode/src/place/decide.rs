@@ -1,0 +1,153 @@
+//! Who has a turn at a problem, and for how long.
+//!
+//! Most programs are placed in the first turn of repair, and most of the others fail the count. For
+//! the rest, repair and the solver take turns of growing length. The solver first gets only the pieces
+//! that repair has most trouble with: if these have no placement, nor has the program.
+
+use sixfold_solver::Outcome;
+
+use super::count::{self, Crowd};
+use super::fit::{Fitter, Plan, follow_claims};
+use super::groups::GroupId;
+use super::limits::Limits;
+use super::puzzle::Puzzle;
+use super::rules::{Fate, Rules};
+use super::search::search;
+use crate::program::{Address, Claim, WordId};
+
+/// The work of repair's first turn, for each word and for a few more. It takes about as long as
+/// reading the source.
+const FIRST_TURN: u64 = 300;
+const EXTRA_WORDS: u64 = 100;
+/// Each turn is this many times as long as the last.
+const GROWTH: u64 = 4;
+/// Repair works this many times as long as each search of the solver's that follows it.
+const REPAIR_SHARE: u64 = 32;
+/// Stating a word to the solver and labelling it costs as much as this work of repair.
+const WORK_TO_STATE: u64 = 2000;
+/// The solver gets the whole of no larger program: it would not come to an end.
+const MOST_WORDS_SEARCHED: usize = 1 << 16;
+
+/// Why no placement exists.
+pub(super) enum Proof {
+    Crowd(Crowd),
+    /// The rules on these words, on the words that are linked to them, and on the pinned ones
+    /// conflict. With no words, all rules may be needed.
+    Conflict(Vec<WordId>),
+}
+
+pub(super) enum Failure {
+    Impossible(Proof),
+    Spent,
+}
+
+impl From<Crowd> for Failure {
+    fn from(crowd: Crowd) -> Self {
+        Self::Impossible(Proof::Crowd(crowd))
+    }
+}
+
+/// The puzzle of `rules`, unless they plainly cannot hold.
+pub(super) fn pose(rules: &Rules) -> Result<Puzzle<'_>, Failure> {
+    count::fit_store(rules)?;
+    Puzzle::new(rules).or_else(|found| {
+        count::fit_one_page(rules)?;
+        Err(Failure::Impossible(Proof::Conflict(found.iter().map(|found| found.0).collect())))
+    })
+}
+
+/// Finds an address for each word. The first choice is the order of `claims`, if there are any.
+pub(super) fn decide(
+    rules: &Rules,
+    claims: &[Claim],
+    limits: Limits<'_>,
+) -> Result<Vec<Address>, Failure> {
+    let puzzle = pose(rules)?;
+    let addresses = match follow_claims(&puzzle, claims, limits) {
+        Some(addresses) => addresses,
+        None => take_turns(&puzzle, &mut Fitter::new(&Plan::new(&puzzle), limits), limits)?,
+    };
+    debug_assert!(
+        count::fit_all(&puzzle, &puzzle.groups.ids().collect::<Vec<_>>(), limits).is_ok(),
+        "the count refutes a program that has a placement"
+    );
+    Ok(rules.complete(&addresses))
+}
+
+pub(super) fn take_turns(
+    puzzle: &Puzzle<'_>,
+    fitter: &mut Fitter<'_>,
+    limits: Limits<'_>,
+) -> Result<Vec<Option<Address>>, Failure> {
+    let words = puzzle.rules.words;
+    let mut work = FIRST_TURN * (words as u64 + EXTRA_WORDS);
+    if fitter.finish(work.min(limits.work()), limits) {
+        return Ok(fitter.addresses());
+    }
+    count::fit_all(puzzle, &fitter.suspects(), limits)?;
+
+    loop {
+        let is_last = work >= limits.work();
+        let turn = limits.worth(work / REPAIR_SHARE);
+        try_suspects(puzzle, &fitter.suspects(), work / REPAIR_SHARE, turn)?;
+
+        let is_affordable = words as u64 * WORK_TO_STATE <= work / GROWTH;
+        if words <= MOST_WORDS_SEARCHED && (is_last || is_affordable) {
+            match search(puzzle, if is_last { limits } else { turn }) {
+                Ok(addresses) => return Ok(addresses),
+                Err(Outcome::Impossible) => {
+                    return Err(Failure::Impossible(Proof::Conflict(Vec::new())));
+                }
+                Err(_) => {}
+            }
+        }
+        if is_last || limits.is_late() {
+            return Err(Failure::Spent);
+        }
+
+        work = work.saturating_mul(GROWTH);
+        if fitter.finish(work.min(limits.work()), limits) {
+            return Ok(fitter.addresses());
+        }
+    }
+}
+
+/// Searches ever more of `suspects`, with all that is linked to them, in a store that has only the
+/// pinned words besides. Stating them may take `work`.
+fn try_suspects(
+    puzzle: &Puzzle<'_>,
+    suspects: &[GroupId],
+    work: u64,
+    limits: Limits<'_>,
+) -> Result<(), Failure> {
+    let rules = puzzle.rules;
+    let clusters = rules.clusters();
+    let pinned =
+        puzzle.addresses(|group| puzzle.is_pinned(group).then(|| puzzle.range(group).start));
+    let mut is_suspect = vec![false; rules.words];
+    let mut count = 1;
+    while count < suspects.len() * GROWTH as usize && !limits.is_late() {
+        let words = suspects.iter().take(count).map(|&group| puzzle.groups.members(group)[0]);
+        for word in words.clone() {
+            is_suspect[clusters[word.index()]] = true;
+        }
+        let fates = pinned.iter().zip(&clusters).map(|(address, &cluster)| match *address {
+            Some(address) => Fate::Settled(address),
+            None if is_suspect[cluster] => Fate::Open,
+            None => Fate::Ignored,
+        });
+        let few = rules.narrowed(&fates.collect::<Vec<_>>());
+        if few.words as u64 * WORK_TO_STATE > work * GROWTH || few.words > MOST_WORDS_SEARCHED {
+            break;
+        }
+
+        match Puzzle::new(&few).map_or(Err(Outcome::Impossible), |few| search(&few, limits)) {
+            Ok(_) => count *= GROWTH as usize,
+            Err(Outcome::Impossible) => {
+                return Err(Failure::Impossible(Proof::Conflict(words.collect())));
+            }
+            Err(_) => break,
+        }
+    }
+    Ok(())
+}
