@@ -44,6 +44,9 @@ impl Map {
 
     /// A warning, if [`addresses`](Self::addresses) has to guess which words are new.
     pub fn doubt(&self, program: &Program) -> Option<Diagnostic> {
+        if self.is_recorded() {
+            return None;
+        }
         let origin = program.words[self.match_words(program).guess?.index()].origin;
         let warning = Diagnostic::new(
             origin.call.unwrap_or(origin.span),
@@ -59,9 +62,14 @@ impl Map {
         named.placement().ok_or_else(|| named.errors())
     }
 
+    /// Whether the map has the columns that tell the uses of macros.
+    fn is_recorded(&self) -> bool {
+        self.rows.iter().all(|row| row.order.is_some())
+    }
+
     fn match_words(&self, program: &Program) -> Matched {
         let named = names::match_rows(&self.rows, program);
-        let is_recorded = self.rows.iter().all(|row| row.order.is_some());
+        let is_recorded = self.is_recorded();
         let names_hold = if is_recorded {
             named.agrees_in_order_and_uses()
         } else {

@@ -29,7 +29,7 @@ pub(super) enum Pending {
 }
 
 impl Pending {
-    pub(super) fn labels(&self) -> impl Iterator<Item = &Token> {
+    fn labels(&self) -> impl Iterator<Item = &Token> {
         match self {
             Self::Bits { label, .. } => [Some(label), None],
             Self::Same { labels: [a, b], .. } | Self::Offset { label: a, base: b, .. } => {
@@ -182,6 +182,12 @@ impl Draft {
 
     pub(super) fn find_word(&self, label: &str) -> Option<WordId> {
         self.labels.get(label).map(|&(word, _)| word)
+    }
+
+    /// The words that the placement directives name.
+    pub(super) fn pinned_words(&self) -> impl Iterator<Item = WordId> {
+        let labels = self.pending.iter().flat_map(|(.., pending)| pending.labels());
+        labels.filter_map(|label| self.find_word(&label.text))
     }
 
     pub(super) fn label_names(&self) -> impl Iterator<Item = &str> {

@@ -164,7 +164,9 @@ impl Program {
     }
 
     fn advise(&self, conflict: Diagnostic) -> Diagnostic {
-        match (&self.advice, conflict.help.clone()) {
+        let is_shown = |line: &_| conflict.places.iter().any(|(span, _)| span == line);
+        let advice = self.advice.iter().find(|advice| advice.lines.iter().any(is_shown));
+        match (advice.map(|advice| &advice.text), conflict.help.clone()) {
             (Some(advice), Some(help)) => conflict.help(format!("{help}; {advice}")),
             (Some(advice), None) => conflict.help(advice),
             (None, _) => conflict,

@@ -22,8 +22,8 @@ pub(crate) use rule::{Claim, Demand, Region, Rule};
 pub(crate) use table::{Entry, EntryId, Table};
 pub(crate) use word::{Content, Parity, Patch, Word};
 
-use crate::source::Diagnostic;
 pub(crate) use crate::source::Origin;
+use crate::source::{Diagnostic, Span};
 
 /// The form of a program's listing.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -43,6 +43,12 @@ pub(crate) struct MacroUse {
     pub(crate) words: Range<usize>,
 }
 
+/// What the author might change, if one of these lines is part of a conflict.
+pub(crate) struct Advice {
+    pub(crate) lines: Vec<Span>,
+    pub(crate) text: String,
+}
+
 /// A microprogram that is ready to place.
 pub struct Program {
     pub(crate) store: u32,
@@ -52,8 +58,7 @@ pub struct Program {
     /// Demands that matter only under one reading of a sequencer that the source does not declare.
     /// A placement meets them if it can.
     pub(crate) precautions: Vec<Demand>,
-    /// What the author might change if no placement exists.
-    pub(crate) advice: Option<String>,
+    pub(crate) advice: Vec<Advice>,
     /// What the unused addresses hold, if not all zeros.
     pub(crate) fill: Option<Word>,
     /// What to say if the ROM is written with those zeros.
@@ -78,7 +83,7 @@ impl Program {
             words,
             demands,
             precautions: Vec::new(),
-            advice: None,
+            advice: Vec::new(),
             fill: None,
             fill_warning: None,
             control: None,

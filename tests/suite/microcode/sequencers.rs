@@ -270,6 +270,10 @@ fn a_declaration_that_cannot_be_met_is_refused() {
             .run("microcode assign p.mc", 2)
             .says(&[cause, "p.mc:"]);
     }
+    sandbox
+        .write("p.mc", ".reset a\na: BRANCH2 b, a\nb: RETURN")
+        .run("microcode assign p.mc", 1)
+        .says(&["`+a`"]);
     let shared = "a: BRANCH2 b, c\nb: BRANCH2 b, a\nc: RETURN";
     sandbox.write("p.mc", shared).run("microcode assign p.mc", 1).says(&["`+b`"]);
     sandbox.write("p.mc", shared.replace("b, a", "+b, a")).run("microcode assign p.mc", 0);

@@ -9,10 +9,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::native::complaints::Complaints;
-use crate::native::draft::{Draft, MOST_WORDS, Pending};
+use crate::native::draft::{Draft, MOST_WORDS};
 use crate::native::sequencer::{Masks, Takes};
 use crate::native::setting::{Argument, Successor, Ways};
-use crate::program::WordId;
+use crate::program::{Advice, Program, WordId};
 use crate::source::{Diagnostic, Span};
 
 /// The word of each way; none for one that cannot occur.
@@ -30,8 +30,8 @@ pub(super) struct Branches {
     pub(super) targets: FxHashMap<WordId, (Targets, Masks)>,
     pub(super) copies: Vec<Twin>,
     labels: FxHashSet<String>,
-    /// A word that branches with different targets each name once, so that it may have no place.
-    pub(super) contested: Option<WordId>,
+    /// Branches, each with a target whose place a pin or another branch decides too.
+    contested: Vec<[WordId; 2]>,
 }
 
 /// A way as the source gives it.
@@ -67,7 +67,7 @@ impl Branches {
         let mut own = Self::default();
         // Branches with the same targets share the copies, as they share the originals.
         let mut known: FxHashMap<(u32, &[Option<Way>]), Targets> = FxHashMap::default();
-        let mut is_seated = vec![false; draft.words.len()];
+        let mut is_seated = pinned_words(draft);
 
         for branch in &branches {
             let key = (branch.masks.condition, &branch.ways[..]);
@@ -77,7 +77,7 @@ impl Branches {
                     let contested = branch
                         .named_once()
                         .filter(|word| replace(&mut is_seated[word.index()], true));
-                    own.contested = own.contested.or(contested.min());
+                    own.contested.extend(contested.min().map(|target| [branch.from, target]));
                     own.lead(draft, branch, &mut is_bound)?
                 }
             };
@@ -85,6 +85,16 @@ impl Branches {
             known.insert(key, targets);
         }
         Ok(own)
+    }
+
+    pub(super) fn advice(&self, program: &Program) -> Vec<Advice> {
+        let advice = |&[branch, target]: &[WordId; 2]| {
+            let label = program.labels(target).first()?;
+            let text =
+                format!("written as `+{label}`, that target is a copy with a place of its own");
+            Some(Advice { lines: vec![program.words[branch.index()].origin.span], text })
+        };
+        self.contested.iter().filter_map(advice).collect()
     }
 
     /// The first way to name a word gets the original, unless something else decides where that lies.
@@ -196,16 +206,22 @@ fn resolve(
         .then(|| places.iter().map(|&place| resolved[place as usize]).collect()))
 }
 
+/// Which words a directive names. The last is for a label with no word.
+fn pinned_words(draft: &Draft) -> Vec<bool> {
+    let mut is_pinned = vec![false; draft.words.len() + 1];
+    for word in draft.pinned_words() {
+        is_pinned[word.index()] = true;
+    }
+    is_pinned
+}
+
 /// Which words have their place decided by a directive, the word before, or a branch that names them once.
 fn bound_words(draft: &Draft, branches: &[Branch]) -> Vec<bool> {
-    let mut is_bound = vec![false; draft.words.len() + 1];
+    let mut is_bound = pinned_words(draft);
     for (index, (word, _)) in draft.words.iter().enumerate() {
-        is_bound[index + 1] = draft.sequencer.counts_on(Draft::keyword(word));
+        is_bound[index + 1] |= draft.sequencer.counts_on(Draft::keyword(word));
     }
-
-    let pinned = draft.pending.iter().flat_map(|(.., pending)| Pending::labels(pending));
-    let pinned = pinned.filter_map(|label| draft.find_word(&label.text));
-    for word in pinned.chain(branches.iter().flat_map(Branch::named_once)) {
+    for word in branches.iter().flat_map(Branch::named_once) {
         is_bound[word.index()] = true;
     }
     is_bound

@@ -1,7 +1,7 @@
 //! Warnings for a source that builds, but that is unlikely to be what its author meant.
 
 use crate::native::complaints::Complaints;
-use crate::native::draft::{Draft, Pending};
+use crate::native::draft::Draft;
 use crate::program::{Exit, Program, Rule, Word, WordId};
 use crate::source::Diagnostic;
 
@@ -73,13 +73,9 @@ fn unpinned(draft: &Draft, program: &Program) -> Option<Diagnostic> {
 /// at one that the fill word or another ROM names.
 fn roots<'a>(draft: &'a Draft, program: &'a Program) -> impl Iterator<Item = WordId> + 'a {
     let first = program.words().next().filter(|_| draft.reset.get().is_none());
-    let named = draft
-        .pending
-        .iter()
-        .flat_map(|(.., pending)| Pending::labels(pending))
-        .chain(&draft.entries);
+    let entries = draft.entries.iter().filter_map(|label| draft.find_word(&label.text));
     let outside = program.all_words().skip(program.words.len()).flat_map(|word| word.successors());
-    first.into_iter().chain(named.filter_map(|label| draft.find_word(&label.text))).chain(outside)
+    first.into_iter().chain(draft.pinned_words()).chain(entries).chain(outside)
 }
 
 fn unreachable(draft: &Draft, program: &Program) -> Option<Diagnostic> {

@@ -9,7 +9,7 @@ use super::reach::only_label;
 use crate::microword::Field;
 use crate::native::draft::Draft;
 use crate::native::sequencer::{SequencerDraft, Takes};
-use crate::program::{Demand, Exit, KeywordId, Program, Rule, Word, WordId};
+use crate::program::{Advice, Demand, Exit, KeywordId, Program, Rule, Word, WordId};
 
 pub(super) fn take_precautions(draft: &Draft, program: &mut Program) {
     let Some(field) = program.sequencer.next.clone() else { return };
@@ -72,10 +72,12 @@ fn for_next(program: &mut Program, field: &Field) {
         })
         .map(|(id, _)| id)
         .collect();
-    if !leading.is_empty() {
-        let advice = "if each word names its successor and may lie anywhere, write `.counter off`";
-        program.advice.get_or_insert(advice.to_owned());
-    }
+    program.advice.push(Advice {
+        lines: leading.iter().map(|id| program.words[id.index()].origin.span).collect(),
+        text: "if each word names its successor and may lie anywhere, write `.counter off`"
+            .to_owned(),
+    });
+
     let mask = program.address_mask() & !field.room();
     if mask == 0 {
         return;

@@ -68,12 +68,7 @@ pub(super) fn program(
     program.fill_warning =
         fill_warning(scope).filter(|_| fill.is_none() && program.words.len() < store as usize);
     program.fill = fill;
-    program.advice =
-        branches.contested.and_then(|word| program.labels(word).first()).map(|label| {
-            format!(
-                "`{label}` is a target of two branches; as `+{label}`, it is copied for one of them"
-            )
-        });
+    program.advice = branches.advice(&program);
     Ok(program)
 }
 
