@@ -4,8 +4,10 @@
 //! the rest, repair and the solver take turns of growing length. The solver first gets only the pieces
 //! that repair has most trouble with: if these have no placement, nor has the program.
 
+use rustc_hash::FxHashSet;
 use sixfold_solver::Outcome;
 
+use super::anchor::anchored;
 use super::count::{self, Crowd};
 use super::fit::{Fitter, Plan, follow_claims};
 use super::groups::GroupId;
@@ -25,6 +27,10 @@ const GROWTH: u64 = 4;
 const REPAIR_SHARE: u64 = 32;
 /// Stating a word to the solver and labelling it costs as much as this work of repair.
 const WORK_TO_STATE: u64 = 2000;
+/// What a debug assertion may spend on a search. It is enough for a few dozen words.
+const WORK_IN_DEBUG: u64 = 1 << 15;
+/// The clusters of this many suspects are each searched alone.
+const MOST_ALONE: usize = 4;
 /// The solver gets the whole of no larger program: it would not come to an end.
 const MOST_WORDS_SEARCHED: usize = 1 << 16;
 
@@ -67,13 +73,19 @@ pub(super) fn decide(
         Some(addresses) => addresses,
         None => take_turns(&puzzle, &mut Fitter::new(&Plan::new(&puzzle), limits), limits)?,
     };
-    debug_assert!(
-        count::fit_all(&puzzle, &puzzle.groups.ids().collect::<Vec<_>>(), limits).is_ok(),
-        "the count refutes a program that has a placement"
-    );
+    debug_assert!(!is_refuted(&puzzle, limits), "a program that has a placement is refuted");
     Ok(rules.complete(&addresses))
 }
 
+/// The proofs are tried only where repair fails, so tests would seldom see a wrong one. With debug
+/// assertions, every program that is placed is put to them too.
+fn is_refuted(puzzle: &Puzzle<'_>, limits: Limits<'_>) -> bool {
+    let all: Vec<GroupId> = puzzle.groups.ids().collect();
+    count::fit_all(puzzle, &all, limits).is_err()
+        || try_suspects(puzzle, &all, WORK_IN_DEBUG, limits.worth(WORK_IN_DEBUG)).is_err()
+}
+
+/// Goes on with `fitter` until there is a verdict, or a limit is reached.
 pub(super) fn take_turns(
     puzzle: &Puzzle<'_>,
     fitter: &mut Fitter<'_>,
@@ -112,8 +124,8 @@ pub(super) fn take_turns(
     }
 }
 
-/// Searches ever more of `suspects`, with all that is linked to them, in a store that has only the
-/// pinned words besides. Stating them may take `work`.
+/// Searches a few of `suspects` alone, each with all that is linked to it. Then searches ever more of
+/// them, in a store that has only the pinned words besides. Stating them may take `work`.
 fn try_suspects(
     puzzle: &Puzzle<'_>,
     suspects: &[GroupId],
@@ -124,6 +136,18 @@ fn try_suspects(
     let clusters = rules.clusters();
     let pinned =
         puzzle.addresses(|group| puzzle.is_pinned(group).then(|| puzzle.range(group).start));
+    let mut seen = FxHashSet::default();
+    let firsts = suspects.iter().map(|&group| puzzle.groups.members(group)[0]);
+    for word in firsts.filter(|word| seen.insert(clusters[word.index()])).take(MOST_ALONE) {
+        let is_linked = |&cluster: &usize| cluster == clusters[word.index()];
+        let fates =
+            clusters.iter().map(|it| if is_linked(it) { Fate::Open } else { Fate::Ignored });
+        let alone = anchored(rules.narrowed(&fates.collect::<Vec<_>>()));
+        if alone.is_some_and(|alone| try_part(&alone, work, limits) == Outcome::Impossible) {
+            return Err(Failure::Impossible(Proof::Conflict(vec![word])));
+        }
+    }
+
     let mut is_suspect = vec![false; rules.words];
     let mut count = 1;
     while count < suspects.len() * GROWTH as usize && !limits.is_late() {
@@ -136,18 +160,23 @@ fn try_suspects(
             None if is_suspect[cluster] => Fate::Open,
             None => Fate::Ignored,
         });
-        let few = rules.narrowed(&fates.collect::<Vec<_>>());
-        if few.words as u64 * WORK_TO_STATE > work * GROWTH || few.words > MOST_WORDS_SEARCHED {
-            break;
-        }
-
-        match Puzzle::new(&few).map_or(Err(Outcome::Impossible), |few| search(&few, limits)) {
-            Ok(_) => count *= GROWTH as usize,
-            Err(Outcome::Impossible) => {
+        match try_part(&rules.narrowed(&fates.collect::<Vec<_>>()), work, limits) {
+            Outcome::Found => count *= GROWTH as usize,
+            Outcome::Impossible => {
                 return Err(Failure::Impossible(Proof::Conflict(words.collect())));
             }
-            Err(_) => break,
+            Outcome::Spent => break,
         }
     }
     Ok(())
+}
+
+fn try_part(part: &Rules, work: u64, limits: Limits<'_>) -> Outcome {
+    if part.words as u64 * WORK_TO_STATE > work * GROWTH || part.words > MOST_WORDS_SEARCHED {
+        return Outcome::Spent;
+    }
+    match Puzzle::new(part) {
+        Ok(puzzle) => search(&puzzle, limits).err().unwrap_or(Outcome::Found),
+        Err(_) => Outcome::Impossible,
+    }
 }

@@ -4,6 +4,7 @@
 //! the turns that [`decide`] gives them: [`fit`] finds placements, [`count`] proves that words are too
 //! many, and [`search`], which is the solver's, settles what is left.
 
+mod anchor;
 mod bitmap;
 mod bonds;
 mod conflict;

@@ -137,14 +137,34 @@ impl Shape {
     /// Those of [`bases`](Self::bases) at which every member is in `free`.
     #[inline]
     pub(super) fn fits(&self, block: u32, range: &Range<u32>, free: &Bitmap) -> u64 {
-        let mut bases = self.bases(block, range);
-        for &distance in &self.distances {
-            if bases == 0 {
-                break;
-            }
-            bases &= free.window(block * BLOCK + distance);
+        self.keep_free(block, self.bases(block, range), free)
+    }
+
+    /// Those of `bases`, which are of `block`, at which every member is in `free`.
+    #[inline]
+    pub(super) fn keep_free(&self, block: u32, mut bases: u64, free: &Bitmap) -> u64 {
+        let mut place = 0;
+        while let Some(&distance) = self.distances.get(place).filter(|_| bases != 0) {
+            let start = block * BLOCK + distance;
+            let window = free.window(start);
+            bases &= window;
+
+            // Where two blocks' worth are free, so are the next 64 members of a long run.
+            let is_clear = window == !0
+                && self.distances.get(place + BLOCK as usize) == Some(&(distance + BLOCK))
+                && free.window(start + BLOCK) == !0;
+            place += if is_clear { BLOCK as usize } else { 1 };
         }
         bases
+    }
+
+    /// The least distance between the bases of two pieces of this shape, or less.
+    pub(super) fn pitch(&self) -> u32 {
+        let near = self.distances.iter().take_while(|&&distance| distance < u128::BITS);
+        let outline = near.fold(0u128, |outline, distance| outline | 1 << distance);
+        let clear =
+            (1..u128::BITS).find(|shift| outline & outline >> shift == 0).unwrap_or(u128::BITS);
+        clear.max(self.runs().next().map_or(1, <[u32]>::len) as u32)
     }
 
     /// Every base in `range` at which the shape [`fits`](Self::fits), rising.
@@ -179,6 +199,12 @@ pub(super) fn residues_with(mask: u32, value: u32) -> u64 {
         let with = WITH_BIT[bit as usize];
         places & if value >> bit & 1 == 1 { with } else { !with }
     })
+}
+
+/// The bases of `block` that give the member at `distance` the `value` in the bits of `mask`.
+pub(super) fn bases_with_bits(block: u32, distance: u32, mask: u32, value: u32) -> u64 {
+    let high = Test::Bits { distance, mask: mask & !(BLOCK - 1), value: value & !(BLOCK - 1) };
+    high.sieve(block, residues_with(mask, value).rotate_right(distance))
 }
 
 /// The bases in a block that put the members at `first` and `last` in one page, whatever the block.

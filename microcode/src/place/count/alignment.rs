@@ -236,10 +236,10 @@ pub(super) fn fit_slots(
                 && own.range.end <= range.end
         };
 
-        // Two pieces whose first runs overlap cannot both be placed, and the lowest leaves most room.
-        let first_run = shape.runs().next().map_or(1, <[u32]>::len) as u32;
+        // No two bases are closer than the pitch, and the lowest leaves most room.
+        let pitch = shape.pitch();
         let lowest = |start: u32| shape.all_fits(start..range.end, &puzzle.vacant).next();
-        let places = std::iter::successors(lowest(range.start), |base| lowest(base + first_run));
+        let places = std::iter::successors(lowest(range.start), |base| lowest(base + pitch));
         let count = unpinned(puzzle).filter(is_rival).count();
         let room = places.take(count).count();
         if count > room {

@@ -29,6 +29,8 @@ const PATIENCE_A_PIECE: u64 = 8;
 /// A unit that has given up this many pages may need to cross one. It then roams one time in so many.
 const FAILURES_TO_ROAM: u32 = 4;
 const ROAMING_ODDS: u32 = 4;
+/// Units that only ever send each other away may need to as well. So many times count as one page.
+const CROWDINGS_A_FAILURE: u32 = 32;
 
 /// What can leave a page to make room.
 #[derive(Clone, Copy)]
@@ -68,7 +70,9 @@ impl Repair<'_> {
             if let Some(page) = page
                 && self.relieve(units.all[id.index()].tier, page, group)
             {
-                self.weights.units[id.index()].weight += CROWDING_BURDEN;
+                let record = &mut self.weights.units[id.index()];
+                record.weight += CROWDING_BURDEN;
+                record.failures += u32::from(self.random.random_ratio(1, CROWDINGS_A_FAILURE));
                 has_crowded = true;
             }
         }

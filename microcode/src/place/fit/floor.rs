@@ -8,6 +8,7 @@ use crate::place::bitmap::{BLOCK, Bitmap, ones, overlap};
 use crate::place::bonds::{Link, Sharing};
 use crate::place::groups::GroupId;
 use crate::place::puzzle::{Puzzle, bases_with, page_of};
+use crate::place::shape::bases_with_bits;
 use crate::program::Address;
 
 /// Stand in for a piece as the owner of an address.
@@ -152,10 +153,23 @@ impl<'a> Floor<'a> {
         pages.fold(self.window(group), |window, page| overlap(&window, &page))
     }
 
+    /// The bases of `block` and `window` at which `group` keeps its own rules, and its bonds of bits.
+    #[inline]
+    pub(super) fn bases(&self, group: GroupId, block: u32, window: &Range<u32>) -> u64 {
+        let mut bases = self.puzzle.shape(group).bases(block, window);
+        for link in self.puzzle.links(group) {
+            if let (Sharing::Bits(mask), Some(value)) = (link.sharing, self.agreed(link)) {
+                bases &= bases_with_bits(block, link.distance, mask, value);
+            }
+        }
+        bases
+    }
+
     /// The lowest base of `block` and `window` at which `group` disturbs nothing.
     #[inline]
     pub(super) fn first_fit(&self, group: GroupId, block: u32, window: &Range<u32>) -> Option<u32> {
-        let fits = self.puzzle.shape(group).fits(block, window, &self.free);
+        let bases = self.bases(group, block, window);
+        let fits = self.puzzle.shape(group).keep_free(block, bases, &self.free);
         ones(fits).map(|place| block * BLOCK + place).find(|&base| self.admits(group, base))
     }
 
@@ -196,7 +210,7 @@ impl<'a> Floor<'a> {
         }
     }
 
-    /// Places `group`. Its addresses are free, its bonds hold, and none of its units is waiting.
+    /// Places `group`. Its addresses are free, and its bonds hold.
     pub(super) fn put(&mut self, group: GroupId, base: u32) {
         debug_assert!(self.base(group).is_none() && self.window(group).contains(&base));
         self.bind(group, base);
@@ -240,6 +254,29 @@ impl<'a> Floor<'a> {
         if let Standing::Dealt(page) = standing {
             self.rooms[unit.tier][page as usize] -= unit.words as i32;
             self.residents[unit.tier][page as usize].push(id);
+        }
+    }
+
+    /// Gives a standing to a waiting unit, some of whose pieces have been put where an old map has
+    /// them. It is dealt to their page if they share one.
+    pub(super) fn adopt(&mut self, id: UnitId) {
+        let bits = self.units.page_bits(id);
+        let members = self.units.members(id).iter();
+        let placed: Vec<_> =
+            members.filter_map(|&group| Some((group, self.base(group)?))).collect();
+        let Some(page) = placed.first().map(|(_, base)| base >> bits) else { return };
+        let is_inside = |&(group, base): &(GroupId, u32)| {
+            base >> bits == page && (base + self.puzzle.shape(group).span() - 1) >> bits == page
+        };
+        let is_whole =
+            placed.iter().all(is_inside) && self.units.all[id.index()].pages.contains(&page);
+
+        for &(group, _) in &placed {
+            self.lift(group);
+        }
+        self.set_standing(id, if is_whole { Standing::Dealt(page) } else { Standing::Roaming });
+        for (group, base) in placed {
+            self.put(group, base);
         }
     }
 

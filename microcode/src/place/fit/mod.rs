@@ -10,6 +10,7 @@ mod plan;
 mod repair;
 mod start;
 mod sweep;
+mod trial;
 mod units;
 mod weights;
 
@@ -19,7 +20,7 @@ use super::groups::GroupId;
 use super::limits::Limits;
 use crate::program::Address;
 pub(super) use claims::follow_claims;
-use floor::{Floor, Standing};
+use floor::Floor;
 pub(super) use plan::Plan;
 use repair::Repair;
 use start::FirstFit;
@@ -68,19 +69,20 @@ impl<'a> Fitter<'a> {
         let mut haunted: Vec<_> = haunted.collect();
         haunted.sort_by_key(|(_, haunt)| Reverse(haunt.words));
 
-        for &(group, haunt) in &haunted {
+        for (group, haunt) in haunted {
             if floor.is_free_for(group, haunt.base) {
-                for unit in plan.units.of(group) {
-                    floor.set_standing(unit, Standing::Roaming);
-                }
                 floor.put(group, haunt.base);
             }
+        }
+        for unit in plan.units.ids() {
+            floor.adopt(unit);
         }
 
         let mut repair = Repair::new(floor, &plan.order, 0);
         repair.care = CARE_NEAR_A_MAP;
-        for (group, haunt) in haunted {
-            repair.weights.attach(group, haunt.words);
+        for &group in plan.order.iter().filter(|&&group| repair.floor.base(group).is_some()) {
+            let words = haunts[group.index()].map_or(0, |haunt| haunt.words);
+            repair.weights.attach(&plan.units, group, words);
         }
         Self { plan, repair, sweep: None, work: 0, haunts }
     }
@@ -123,7 +125,8 @@ impl<'a> Fitter<'a> {
             order.iter().copied().filter(|group| !is_swept(group)),
             limits,
         );
-        self.work += self.sweep.get_or_insert_with(|| Sweep::new(puzzle, swept)).run(&mut floor);
+        self.work +=
+            self.sweep.get_or_insert_with(|| Sweep::new(puzzle, swept)).run(&mut floor, limits);
         Some(Repair::new(floor, order, self.work))
     }
 

@@ -3,6 +3,7 @@
 
 use crate::place::bitmap::{BLOCK, Bitmap, ones};
 use crate::place::groups::GroupId;
+use crate::place::limits::Limits;
 use crate::place::puzzle::Puzzle;
 
 /// The most that a kind gains by ending where the aligned pieces want to start.
@@ -14,6 +15,8 @@ const TRIES: u64 = 100;
 /// Past this work for each word, a sweep takes nothing back and looks only at the dearest kinds.
 const WORK_A_WORD: u64 = 600;
 const KINDS_IN_HASTE: usize = 256;
+/// The addresses between two looks at the clock: about a millisecond's worth.
+const ADDRESSES_A_LOOK: u32 = 1024;
 
 /// What the sweep at hand asks of a kind, most often and at every address.
 #[derive(Clone, Copy)]
@@ -100,7 +103,7 @@ impl<'a> Pass<'a> {
         self.choices.iter().filter_map(|choice| Some((self.stock[choice.taken?].kind, choice.base)))
     }
 
-    pub(super) fn run(&mut self) {
+    pub(super) fn run(&mut self, limits: Limits<'_>) {
         let most_work = WORK_A_WORD * self.puzzle.rules.words as u64;
         // The choices before this many are final.
         let mut settled = 0;
@@ -109,6 +112,9 @@ impl<'a> Pass<'a> {
         let mut from = 0;
         while let Some(base) = self.free.next(from).filter(|_| self.in_stock.next(0).is_some()) {
             if base > furthest {
+                if base / ADDRESSES_A_LOOK > furthest / ADDRESSES_A_LOOK && limits.is_late() {
+                    return;
+                }
                 furthest = base;
                 tries = 0;
             }

@@ -12,16 +12,14 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::floor::{BARRED, Floor, NOBODY, Standing};
+use super::trial::Trial;
 use super::weights::{Weight, Weights};
 use crate::place::bitmap::{BLOCK, blocks, ones, overlap};
 use crate::place::groups::GroupId;
 use crate::place::limits::Limits;
 
-/// A window of this many bases is tried whole. In a wider one, the bases are tried that reach so many
-/// holes, and so many stretches of others. More would make a step dearer than it makes it better.
-const NARROW: u64 = 128;
-const HOLES_TRIED: u64 = 8;
-const OTHERS_TRIED: u64 = 2;
+/// A piece whose range has at most this many bases belongs to a page or two.
+const LOCAL: usize = 128;
 /// A free base is looked for in this many blocks with holes, which is all of them toward the end.
 const BLOCKS_SEEN: u64 = 32;
 /// The steps for which a piece is shielded vary, so that no cycle of evictions repeats.
@@ -37,6 +35,8 @@ const BLIND_ODDS: u32 = 200;
 const WORK_A_LOOK: u64 = 16384;
 /// What a step costs beside the addresses that it looks at.
 const WORK_A_STEP: u64 = 64;
+/// A step with a very long piece makes do with what it has found after a few milliseconds.
+const MOST_WORK_A_STEP: u64 = 1 << 21;
 
 pub(super) struct Repair<'a> {
     pub(super) floor: Floor<'a>,
@@ -52,8 +52,7 @@ pub(super) struct Repair<'a> {
     /// By group: the number of the last base whose cost counted it.
     marks: Vec<u32>,
     mark: u32,
-    /// The bases that the step at hand tries.
-    stretches: Vec<Range<u32>>,
+    trial: Trial,
 }
 
 impl<'a> Repair<'a> {
@@ -68,7 +67,7 @@ impl<'a> Repair<'a> {
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             steps: 0,
             work: 0,
-            stretches: Vec::new(),
+            trial: Trial::default(),
         }
     }
 
@@ -132,48 +131,9 @@ impl<'a> Repair<'a> {
 
     fn put(&mut self, group: GroupId, base: u32) {
         self.floor.put(group, base);
-        self.weights.attach(group, 0);
+        self.weights.attach(self.floor.units, group, 0);
         self.weights
             .shield(group, self.steps + self.random.random_range(SHORTEST_SHIELD..=LONGEST_SHIELD));
-    }
-
-    /// Chooses the parts of `window` to try: all of a narrow one, or else the bases that reach some
-    /// of its holes, and a few others.
-    fn choose_stretches(&mut self, group: GroupId, window: &Range<u32>, holes: u64, others: u64) {
-        self.stretches.clear();
-        if let Some(cut) = self.floor.cuts[group.index()].filter(|_| !window.is_empty()) {
-            let pages = window.start >> cut.page_bits..=(window.end >> cut.page_bits) + 1;
-            let first = self.random.random_range(pages.clone());
-            let pages = (first..=*pages.end()).chain(*pages.start()..first).take(holes as usize);
-            return self.stretches.extend(pages.map(|page| overlap(&cut.bases(page), window)));
-        }
-        if window.len() as u64 <= NARROW * self.care {
-            return self.stretches.extend((!window.is_empty()).then(|| window.clone()));
-        }
-        let shape = self.floor.puzzle.shape(group);
-        let span = shape.span();
-        let mut at = self.random.random_range(window.clone());
-        let mut has_wrapped = false;
-        let first = at;
-        for _ in 0..holes {
-            let end = if has_wrapped { first } else { window.end + span - 1 };
-            match self.floor.free.next(at).filter(|&hole| hole < end) {
-                Some(hole) => {
-                    let run_end = self.floor.free.next_absent(hole).min(hole + BLOCK);
-                    let start = (hole + 1).saturating_sub(span).max(at.saturating_sub(span - 1));
-                    let near = overlap(&(start..run_end), window);
-                    self.stretches.push(near);
-                    at = run_end;
-                }
-                None if has_wrapped => break,
-                None => (at, has_wrapped) = (window.start, true),
-            }
-        }
-        let width = (BLOCK / shape.residues.count_ones() * 8).min(BLOCK);
-        for _ in 0..others {
-            let start = self.random.random_range(window.clone());
-            self.stretches.push(overlap(&(start..start + width), window));
-        }
     }
 
     fn free_base(&mut self, group: GroupId, window: &Range<u32>) -> Option<u32> {
@@ -215,18 +175,22 @@ impl<'a> Repair<'a> {
         {
             window = kept;
         }
-        self.choose_stretches(group, &window, HOLES_TRIED * self.care, OTHERS_TRIED * self.care);
+        self.trial.choose(&self.floor, group, &window, self.care, &mut self.random);
 
         // Now and then any base will do. Some cycles are cheaper at each step than the way out.
         let is_blind = self.care == 1 && self.random.random_ratio(1, BLIND_ODDS);
+        let end = self.work + MOST_WORK_A_STEP;
         let mut best = None;
         let mut least = Weight::MAX;
         let mut ties = 0;
-        for place in 0..self.stretches.len() {
-            let stretch = self.stretches[place].clone();
+        for place in 0..self.trial.stretches.len() {
+            let stretch = self.trial.stretches[place].clone();
             for block in blocks(&stretch) {
                 self.work += 2;
                 for base in ones(shape.bases(block, &stretch)).map(|at| block * BLOCK + at) {
+                    if self.work > end {
+                        return best;
+                    }
                     let Some(cost) = self.cost(group, base, least) else { continue };
                     let cost = if is_blind { least } else { cost };
                     ties = if cost < least { 1 } else { ties + 1 };
@@ -317,7 +281,7 @@ impl<'a> Repair<'a> {
         }
         let is_local =
             self.floor.units.of(group).any(|unit| self.floor.standing(unit) != Standing::Waiting)
-                || self.floor.puzzle.range(group).len() as u64 <= NARROW;
+                || self.floor.puzzle.range(group).len() <= LOCAL;
         if is_local {
             self.queue.push_front(group);
         } else {

@@ -127,12 +127,12 @@ impl FirstFit {
 }
 
 fn lowest_fit(floor: &Floor<'_>, group: GroupId, window: Range<u32>) -> Option<u32> {
-    // The first of some blocks that has a hole, and a base that the piece's own rules allow.
-    let shape = floor.puzzle.shape(group);
+    // The first of some blocks that has a hole, and a base that the piece's rules allow.
     let first_of = |blocks: Range<u32>| {
         let with_hole = |block: u32| floor.free.next(block * BLOCK).map(|hole| hole / BLOCK);
         let all = std::iter::successors(with_hole(blocks.start), |block| with_hole(block + 1));
-        all.take_while(|&block| block < blocks.end).find(|&block| shape.bases(block, &window) != 0)
+        all.take_while(|&block| block < blocks.end)
+            .find(|&block| floor.bases(group, block, &window) != 0)
     };
 
     let mut untried = blocks(&window);

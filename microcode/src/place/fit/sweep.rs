@@ -13,6 +13,7 @@ use super::floor::Floor;
 use super::pass::{Pass, Stock};
 use crate::place::bitmap::BLOCK;
 use crate::place::groups::GroupId;
+use crate::place::limits::Limits;
 use crate::place::puzzle::Puzzle;
 use crate::place::shape::Test;
 
@@ -65,7 +66,7 @@ impl Sweep {
     }
 
     /// Places what it can of the pieces that are not on `floor` yet. Returns the work that it took.
-    pub(super) fn run(&mut self, floor: &mut Floor<'_>) -> u64 {
+    pub(super) fn run(&mut self, floor: &mut Floor<'_>, limits: Limits<'_>) -> u64 {
         let puzzle = floor.puzzle;
         let stock = self.kinds.iter().enumerate().map(|(place, kind)| {
             let shape = puzzle.shape(kind.pieces[0]);
@@ -84,7 +85,7 @@ impl Sweep {
         self.blur = PRICE_BLUR;
 
         let mut pass = Pass::new(puzzle, stock, floor.free.clone());
-        pass.run();
+        pass.run(limits);
 
         let mut next = vec![0; self.kinds.len()];
         for (kind, base) in pass.placed() {

@@ -111,6 +111,10 @@ impl Units {
         self.tiers.push(tier);
     }
 
+    pub(super) fn ids(&self) -> impl Iterator<Item = UnitId> + use<> {
+        (0..self.all.len() as u32).map(UnitId)
+    }
+
     #[inline]
     pub(super) fn members(&self, unit: UnitId) -> &[GroupId] {
         &self.members[unit.index()]

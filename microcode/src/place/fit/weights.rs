@@ -148,8 +148,13 @@ impl Weights {
     }
 
     /// Notes that evicting `group` would move so many words from an old map.
-    pub(super) fn attach(&mut self, group: GroupId, words: u32) {
-        self.pieces[group.index()].attachment = Weight::from(words) * ATTACHMENT;
+    pub(super) fn attach(&mut self, units: &Units, group: GroupId, words: u32) {
+        let attachment = Weight::from(words) * ATTACHMENT;
+        let before = std::mem::replace(&mut self.pieces[group.index()].attachment, attachment);
+        for unit in units.of(group) {
+            let weight = &mut self.units[unit.index()].weight;
+            *weight = *weight + attachment - before;
+        }
     }
 
     pub(super) fn shield(&mut self, group: GroupId, until: u64) {
