@@ -2,18 +2,17 @@
 //!
 //! Most programs are placed in the first turn of repair, and most of the others fail the count. For
 //! the rest, repair and the solver take turns of growing length. The solver first gets only the pieces
-//! that repair has most trouble with: if these have no placement, nor has the program.
+//! that repair has most trouble with: see [`Parts`].
 
-use rustc_hash::FxHashSet;
 use sixfold_solver::Outcome;
 
-use super::anchor::anchored;
 use super::count::{self, Crowd};
 use super::fit::{Fitter, Plan, follow_claims};
 use super::groups::GroupId;
 use super::limits::Limits;
+use super::parts::{MOST_WORDS_SEARCHED, Parts, WORK_TO_STATE};
 use super::puzzle::Puzzle;
-use super::rules::{Fate, Rules};
+use super::rules::Rules;
 use super::search::search;
 use crate::program::{Address, Claim, WordId};
 
@@ -25,14 +24,8 @@ const EXTRA_WORDS: u64 = 100;
 const GROWTH: u64 = 4;
 /// Repair works this many times as long as each search of the solver's that follows it.
 const REPAIR_SHARE: u64 = 32;
-/// Stating a word to the solver and labelling it costs as much as this work of repair.
-const WORK_TO_STATE: u64 = 2000;
 /// What a debug assertion may spend on a search. It is enough for a few dozen words.
 const WORK_IN_DEBUG: u64 = 1 << 15;
-/// The clusters of this many suspects are each searched alone.
-const MOST_ALONE: usize = 4;
-/// The solver gets the whole of no larger program: it would not come to an end.
-const MOST_WORDS_SEARCHED: usize = 1 << 16;
 
 /// Why no placement exists.
 pub(super) enum Proof {
@@ -82,7 +75,7 @@ pub(super) fn decide(
 fn is_refuted(puzzle: &Puzzle<'_>, limits: Limits<'_>) -> bool {
     let all: Vec<GroupId> = puzzle.groups.ids().collect();
     count::fit_all(puzzle, &all, limits).is_err()
-        || try_suspects(puzzle, &all, WORK_IN_DEBUG, limits.worth(WORK_IN_DEBUG)).is_err()
+        || Parts::new(puzzle, WORK_IN_DEBUG, limits).refute(&all).is_err()
 }
 
 /// Goes on with `fitter` until there is a verdict, or a limit is reached.
@@ -101,7 +94,10 @@ pub(super) fn take_turns(
     loop {
         let is_last = work >= limits.work();
         let turn = limits.worth(work / REPAIR_SHARE);
-        try_suspects(puzzle, &fitter.suspects(), work / REPAIR_SHARE, turn)?;
+        let parts = Parts::new(puzzle, work / REPAIR_SHARE, limits);
+        let suspects = fitter.suspects();
+        parts.refute(&suspects).map_err(|words| Failure::Impossible(Proof::Conflict(words)))?;
+        fitter.impose(&parts.untangle(&suspects));
 
         let is_affordable = words as u64 * WORK_TO_STATE <= work / GROWTH;
         if words <= MOST_WORDS_SEARCHED && (is_last || is_affordable) {
@@ -121,62 +117,5 @@ pub(super) fn take_turns(
         if fitter.finish(work.min(limits.work()), limits) {
             return Ok(fitter.addresses());
         }
-    }
-}
-
-/// Searches a few of `suspects` alone, each with all that is linked to it. Then searches ever more of
-/// them, in a store that has only the pinned words besides. Stating them may take `work`.
-fn try_suspects(
-    puzzle: &Puzzle<'_>,
-    suspects: &[GroupId],
-    work: u64,
-    limits: Limits<'_>,
-) -> Result<(), Failure> {
-    let rules = puzzle.rules;
-    let clusters = rules.clusters();
-    let pinned =
-        puzzle.addresses(|group| puzzle.is_pinned(group).then(|| puzzle.range(group).start));
-    let mut seen = FxHashSet::default();
-    let firsts = suspects.iter().map(|&group| puzzle.groups.members(group)[0]);
-    for word in firsts.filter(|word| seen.insert(clusters[word.index()])).take(MOST_ALONE) {
-        let is_linked = |&cluster: &usize| cluster == clusters[word.index()];
-        let fates =
-            clusters.iter().map(|it| if is_linked(it) { Fate::Open } else { Fate::Ignored });
-        let alone = anchored(rules.narrowed(&fates.collect::<Vec<_>>()));
-        if alone.is_some_and(|alone| try_part(&alone, work, limits) == Outcome::Impossible) {
-            return Err(Failure::Impossible(Proof::Conflict(vec![word])));
-        }
-    }
-
-    let mut is_suspect = vec![false; rules.words];
-    let mut count = 1;
-    while count < suspects.len() * GROWTH as usize && !limits.is_late() {
-        let words = suspects.iter().take(count).map(|&group| puzzle.groups.members(group)[0]);
-        for word in words.clone() {
-            is_suspect[clusters[word.index()]] = true;
-        }
-        let fates = pinned.iter().zip(&clusters).map(|(address, &cluster)| match *address {
-            Some(address) => Fate::Settled(address),
-            None if is_suspect[cluster] => Fate::Open,
-            None => Fate::Ignored,
-        });
-        match try_part(&rules.narrowed(&fates.collect::<Vec<_>>()), work, limits) {
-            Outcome::Found => count *= GROWTH as usize,
-            Outcome::Impossible => {
-                return Err(Failure::Impossible(Proof::Conflict(words.collect())));
-            }
-            Outcome::Spent => break,
-        }
-    }
-    Ok(())
-}
-
-fn try_part(part: &Rules, work: u64, limits: Limits<'_>) -> Outcome {
-    if part.words as u64 * WORK_TO_STATE > work * GROWTH || part.words > MOST_WORDS_SEARCHED {
-        return Outcome::Spent;
-    }
-    match Puzzle::new(part) {
-        Ok(puzzle) => search(&puzzle, limits).err().unwrap_or(Outcome::Found),
-        Err(_) => Outcome::Impossible,
     }
 }

@@ -15,6 +15,7 @@ mod groups;
 mod keep;
 mod limits;
 mod lists;
+mod parts;
 mod puzzle;
 mod rules;
 mod search;

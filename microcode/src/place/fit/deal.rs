@@ -20,7 +20,7 @@ const MOST_COMBINED: usize = 16;
 /// A unit is shielded for this many steps more than placing its pieces takes.
 const UNIT_SHIELD: u64 = 8;
 /// What a unit gains when it has to send others away, and when it gives up a page.
-const CROWDING_BURDEN: Weight = 4;
+const CROWDING_BURDEN: Weight = 16;
 const FAILURE_BURDEN: Weight = 16;
 /// The evictions after which a unit gives up its page: these, and so many for each piece. A page
 /// that can be filled at all seldom takes more.
@@ -28,7 +28,7 @@ const PATIENCE: u64 = 8;
 const PATIENCE_A_PIECE: u64 = 8;
 /// A unit that has given up this many pages may need to cross one. It then roams one time in so many.
 const FAILURES_TO_ROAM: u32 = 4;
-const ROAMING_ODDS: u32 = 4;
+const ROAMING_ODDS: u32 = 8;
 /// Units that only ever send each other away may need to as well. So many times count as one page.
 const CROWDINGS_A_FAILURE: u32 = 32;
 
@@ -210,7 +210,7 @@ impl Repair<'_> {
     }
 
     /// Takes a unit out of the store, with the narrower units in it.
-    fn expel(&mut self, id: UnitId) {
+    pub(super) fn expel(&mut self, id: UnitId) {
         let units = self.floor.units;
         if let Standing::Dealt(page) = self.floor.standing(id) {
             self.weights.units[id.index()].last_page = Some(page);

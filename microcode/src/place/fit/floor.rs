@@ -257,8 +257,8 @@ impl<'a> Floor<'a> {
         }
     }
 
-    /// Gives a standing to a waiting unit, some of whose pieces have been put where an old map has
-    /// them. It is dealt to their page if they share one.
+    /// Gives a standing to a waiting unit, some of whose pieces have been put at given bases.
+    /// It is dealt to their page if they share one.
     pub(super) fn adopt(&mut self, id: UnitId) {
         let bits = self.units.page_bits(id);
         let members = self.units.members(id).iter();

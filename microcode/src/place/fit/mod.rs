@@ -20,7 +20,7 @@ use super::groups::GroupId;
 use super::limits::Limits;
 use crate::program::Address;
 pub(super) use claims::follow_claims;
-use floor::Floor;
+use floor::{Floor, Standing};
 pub(super) use plan::Plan;
 use repair::Repair;
 use start::FirstFit;
@@ -133,6 +133,31 @@ impl<'a> Fitter<'a> {
     fn words_left(&self, repair: &Repair<'_>) -> u32 {
         let left = self.plan.order.iter().filter(|&&group| repair.floor.base(group).is_none());
         left.map(|&group| self.plan.puzzle.shape(group).words()).sum()
+    }
+
+    /// Moves some whole clusters to `bases`, which keep their rules, and makes them hard to evict.
+    pub(super) fn impose(&mut self, bases: &[(GroupId, u32)]) {
+        let Plan { puzzle, units, .. } = self.plan;
+        let repair = &mut self.repair;
+        for &(group, _) in bases {
+            repair.floor.lift(group);
+            for unit in units.of(group) {
+                if repair.floor.standing(unit) != Standing::Waiting {
+                    repair.expel(unit);
+                }
+            }
+        }
+
+        for &(group, base) in bases {
+            repair.clear(group, base);
+            repair.floor.put(group, base);
+            repair.weights.attach(units, group, puzzle.shape(group).words());
+        }
+        for unit in bases.iter().flat_map(|&(group, _)| units.of(group)) {
+            if repair.floor.standing(unit) == Standing::Waiting {
+                repair.floor.adopt(unit);
+            }
+        }
     }
 
     /// A piece that was evicted may find its old base free in the end.

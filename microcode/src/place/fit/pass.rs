@@ -11,7 +11,7 @@ const LEAD_PRICE: u64 = 48;
 /// The kinds that fit at an address are compared this many at a time.
 const BATCH: usize = 6;
 /// The pieces that are tried, with no gain of ground, before a hole is left.
-const TRIES: u64 = 100;
+const TRIES: u64 = 50;
 /// Past this work for each word, a sweep takes nothing back and looks only at the dearest kinds.
 const WORK_A_WORD: u64 = 600;
 const KINDS_IN_HASTE: usize = 256;

@@ -257,7 +257,7 @@ impl<'a> Repair<'a> {
     }
 
     /// Evicts whatever keeps `group` from `base`.
-    fn clear(&mut self, group: GroupId, base: u32) {
+    pub(super) fn clear(&mut self, group: GroupId, base: u32) {
         let puzzle = self.floor.puzzle;
         for &distance in &puzzle.shape(group).distances {
             let tenant = self.floor.owners[(base + distance) as usize];

@@ -32,7 +32,7 @@ struct Record {
     kind: u32,
     /// The step until which it is shielded.
     shielded: u64,
-    /// What it weighs more while it lies where an old map has it.
+    /// What it weighs more while it lies where an old map or the solver has it.
     attachment: Weight,
     /// How often it has found no free base.
     troubles: u32,
@@ -147,7 +147,7 @@ impl Weights {
         self.pieces[group.index()].troubles
     }
 
-    /// Notes that evicting `group` would move so many words from an old map.
+    /// Notes that evicting `group` would move so many words from where they are wanted.
     pub(super) fn attach(&mut self, units: &Units, group: GroupId, words: u32) {
         let attachment = Weight::from(words) * ATTACHMENT;
         let before = std::mem::replace(&mut self.pieces[group.index()].attachment, attachment);
