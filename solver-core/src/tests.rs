@@ -164,3 +164,14 @@ fn the_harness_catches_a_wrong_deduction() {
 fn the_harness_catches_a_missed_conflict() {
     check_nogood_against(|&world| world < 6);
 }
+
+#[test]
+fn a_prompt_budget_stops_a_search_that_meets_no_conflict() {
+    let mut solver = Solver::new();
+    let mut client = NogoodsOnly::default();
+    solver.new_var();
+
+    let budget = Budget::UNLIMITED.or_until(&|| true);
+    assert_eq!(solver.solve(&mut client, &[], budget.promptly()), Outcome::Spent);
+    assert_eq!(solver.solve(&mut client, &[], budget), Outcome::Found);
+}

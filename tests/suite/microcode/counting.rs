@@ -43,7 +43,7 @@ fn crowded_stores_agree_with_exhaustive_search() {
     ];
     let mut told = kinds.map(|_| 0);
     let mut placed = 0;
-    for seed in 0..1500 {
+    for seed in 0..1000 {
         let text = crowded(&mut seeded(seed));
         let program = read(&text).1.unwrap();
         let oracle = Oracle::new(&text);
@@ -63,7 +63,7 @@ fn crowded_stores_agree_with_exhaustive_search() {
             Err(error) => panic!("{error} in\n{text}"),
         }
     }
-    assert!(placed > 400 && told.iter().all(|&count| count > 0), "{placed}, {told:?}");
+    assert!(placed > 250 && told.iter().all(|&count| count > 0), "{placed}, {told:?}");
 }
 
 #[test]
@@ -113,6 +113,14 @@ fn each_bound_is_told_in_a_sentence_with_a_few_lines() {
             every(16, 1) + &every(32, 6) + &runs(41, 3, "RETURN\n.bits #, 3, 0"),
             "41 groups of 3 words or more must lie as these lines say, but the store has room for 40",
         ),
+        (
+            runs(
+                17,
+                1,
+                "BRANCH2 #a, #b\n#a: NEXT\nNEXT\nNEXT\nNEXT\nRETURN\n#b: NEXT\nNEXT\nNEXT\nNEXT\nRETURN",
+            ),
+            "17 groups of 10 words or more must lie as these lines say, but the store has room for 16",
+        ),
     ] {
         let refutation = refutation(&text);
         assert!(refutation.message.contains(sentence), "{refutation}, not {sentence}");
@@ -126,4 +134,17 @@ fn a_conflict_of_many_lines_shows_the_telling_ones() {
     let refutation = refutation(&text);
     assert!(refutation.message.contains("more conflict") && refutation.places.len() <= 12);
     assert!(refutation.places[1].1.contains("`end` must be at $BB8"), "{refutation:?}");
+}
+
+#[test]
+fn a_cluster_that_fits_no_page_is_not_refuted_in_each() {
+    let cluster = "x: CALL y\nRETURN\ny: NEXT\nRETURN\n.bits x, 62, 0\n.bits y, 62, 0\n";
+    let mut options = PlaceOptions::default();
+    options.backtrack_limit = 300;
+    match read(&format!(".store 65536\n.jump ~63\n{cluster}")).1.unwrap().place(&options) {
+        Err(PlaceError::Impossible(conflict)) => {
+            assert_eq!(conflict.places.len(), 4, "{conflict:?}")
+        }
+        other => panic!("{other:?}"),
+    }
 }

@@ -210,3 +210,30 @@ fn keep_moves_nothing_when_the_new_words_fit_in_free_space() {
         assert!(kept.map(|(_, address)| address).eq(planted), "{}", machine.name);
     }
 }
+
+#[test]
+fn pieces_that_share_many_low_bits_take_few_backtracks() {
+    let pair = |number| {
+        format!(
+            "a{number}: NEXT\nNEXT\nRETURN\nb{number}: NEXT\nRETURN\n.same a{number}, b{number}, $FF\n"
+        )
+    };
+    let text = ".store 8192\n".to_owned() + &(0..1400).map(pair).collect::<String>();
+    let mut options = PlaceOptions::default();
+    options.backtrack_limit = 2000;
+    let found = placed(&text, &options).unwrap();
+    assert!(found.chunks(5).all(|pair| pair[0] % 256 == pair[3] % 256));
+}
+
+#[test]
+fn keep_seats_a_routine_in_a_large_full_store_by_moving_few_words() {
+    let paged = MACHINES.iter().find(|machine| machine.name == "pages of 64").unwrap();
+    let text = paged.source(&mut seeded(1), 8192, 96);
+    let old = placed(&text, &PlaceOptions::default()).unwrap();
+
+    let map = map_of(&Oracle::new(&text).labels, &old);
+    let mut options = PlaceOptions::default();
+    options.keep = Some(&map);
+    let new = placed(&format!("{text}new: {}GOTO new\n", "NEXT\n".repeat(19)), &options).unwrap();
+    assert!(old.iter().zip(&new).filter(|(old, new)| old != new).count() <= 60);
+}
