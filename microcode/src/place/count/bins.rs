@@ -78,22 +78,27 @@ pub(super) fn overflow(items: &Sizes, rooms: &Sizes) -> Option<Overflow> {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use rand::{Rng, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
 
-    fn packs(items: &[u32], rooms: &mut [u32]) -> bool {
-        let Some((&item, rest)) = items.split_last() else { return true };
-        (0..rooms.len()).any(|bin| {
-            if rooms[bin] < item || rooms[..bin].contains(&rooms[bin]) {
-                return false;
-            }
-            rooms[bin] -= item;
-            let fits = packs(rest, rooms);
-            rooms[bin] += item;
-            fits
-        })
+    /// Follows every set of rooms that the items so far can leave.
+    fn packs(items: &[u32], rooms: [u32; 5]) -> bool {
+        let mut states = BTreeSet::from([rooms]);
+        for &item in items.iter().rev() {
+            let after = |mut rooms: [u32; 5], bin: usize| {
+                rooms[bin] = rooms[bin].checked_sub(item)?;
+                rooms.sort_unstable();
+                Some(rooms)
+            };
+            let next =
+                states.iter().flat_map(|&rooms| (0..5).filter_map(move |bin| after(rooms, bin)));
+            states = next.collect();
+        }
+        !states.is_empty()
     }
 
     #[test]
@@ -103,8 +108,7 @@ mod tests {
         let mut refuted = 0;
         for round in 0..3000 {
             let scale = if round % 10 == 0 { 100 } else { 1 };
-            let mut rooms =
-                [(); 5].map(|()| scale * [16, 16, 16, 11, 7][random.random_range(0..5)]);
+            let rooms = [(); 5].map(|()| scale * [16, 16, 16, 11, 7][random.random_range(0..5)]);
             let kinds = [(); 3].map(|()| random.random_range(3 * scale..=12 * scale));
             let mut items = Vec::new();
             while items.iter().sum::<u32>() <= rooms.iter().sum() {
@@ -116,10 +120,10 @@ mod tests {
             let found = overflow(&Sizes::of(items.iter().copied()), &Sizes::of(rooms.into_iter()));
             if let Some(found) = found {
                 items.retain(|&item| item >= found.smallest);
-                assert!(!packs(&items, &mut rooms), "{items:?} fit {rooms:?}");
+                assert!(!packs(&items, rooms), "{items:?} fit {rooms:?}");
             }
             if scale == 1 {
-                impossible += usize::from(!packs(&items, &mut rooms));
+                impossible += usize::from(!packs(&items, rooms));
                 refuted += usize::from(found.is_some());
             }
         }
