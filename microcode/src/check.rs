@@ -1,12 +1,16 @@
 //! Checks a placement by reading each rule as it is written. It shares nothing with the search.
 
+use std::cell::LazyCell;
+
 use crate::program::{Address, Demand, Placement, Program, Rule, WordId};
 use crate::source::Diagnostic;
 
 impl Program {
     /// Every way in which `placement` breaks the program's demands. None if it is right.
     pub fn check(&self, placement: &Placement) -> Vec<Diagnostic> {
-        let (names, mut errors) = (self.names(), Vec::new());
+        // Making the names takes longer than the whole of a check that finds nothing.
+        let names = LazyCell::new(|| self.names());
+        let mut errors = Vec::new();
         let at = |word: WordId| format!("`{}` is at {}", names[word.index()], placement[word]);
         let origin = |word: WordId| self.words[word.index()].origin;
 
