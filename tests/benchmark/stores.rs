@@ -14,7 +14,7 @@ const STORES: [(usize, u64); 5] = [(256, 5), (640, 5), (6400, 2), (64_000, 1), (
 const PERCENTAGES: [usize; 3] = [94, 97, 100];
 /// Placement should take at most this many times as long as reading, and is given up at that many.
 const TARGET: f64 = 20.0;
-const PATIENCE: f64 = 50.0;
+const PATIENCE: f64 = 30.0;
 const REPEATS: usize = 3;
 
 /// Makes a source for a store of some size that is full to some percentage.
@@ -50,21 +50,20 @@ fn measure(text: &str) -> Seconds {
     least
 }
 
-fn shown(times: f64) -> String {
-    if times.is_finite() { ratio(times) } else { "not placed".to_owned() }
-}
-
 /// The worst ratio of placing to reading, and how many sources miss the target.
 fn worst(all: &[Seconds]) -> String {
     let ratios = all.iter().map(|seconds| seconds.placing / seconds.reading);
     match ratios.clone().filter(|&times| times > TARGET).count() {
-        0 => shown(ratios.fold(0.0, f64::max)),
+        0 => ratio(ratios.fold(0.0, f64::max)),
         misses => format!("{misses} of {} over", all.len()),
     }
 }
 
-fn mean_placing(all: &[Seconds]) -> f64 {
-    all.iter().map(|seconds| seconds.placing).sum::<f64>() / all.len() as f64
+/// How many times as long the sources of `large` take as those of `small`, on average.
+fn growth(small: &[Seconds], large: &[Seconds], part: fn(&Seconds) -> f64) -> String {
+    let mean = |all: &[Seconds]| all.iter().map(part).sum::<f64>() / all.len() as f64;
+    let is_known = mean(small).is_finite() && mean(large).is_finite();
+    if is_known { ratio(mean(large) / mean(small)) } else { String::new() }
 }
 
 pub fn run() {
@@ -92,6 +91,7 @@ pub fn run() {
         "65,536",
         "640 to 6,400",
         "6,400 to 64,000",
+        "the same for reading",
     ]);
     for (name, make) in makers {
         let by_store = STORES.map(|(store, sources)| {
@@ -100,15 +100,13 @@ pub fn run() {
                 cases.map(|(seed, percent)| make(&mut Random::seed_from_u64(seed), store, percent));
             texts.map(|text| measure(&text)).collect::<Vec<_>>()
         });
-        let growth = |small: usize| match by_store[small..small + 2]
-            .iter()
-            .map(|all| mean_placing(all))
-            .collect::<Vec<_>>()[..]
-        {
-            [small, large] if small.is_finite() => shown(large / small),
-            _ => shown(f64::INFINITY),
-        };
+        let [_, small, middle, large, _] = &by_store;
+        let growths = [
+            growth(small, middle, |seconds| seconds.placing),
+            growth(middle, large, |seconds| seconds.placing),
+            growth(middle, large, |seconds| seconds.reading),
+        ];
         let ratios = by_store.iter().map(|all| worst(all));
-        row([name.to_owned()].into_iter().chain(ratios).chain([growth(1), growth(2)]));
+        row([name.to_owned()].into_iter().chain(ratios).chain(growths));
     }
 }
