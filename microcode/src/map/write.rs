@@ -14,7 +14,7 @@ impl Program {
     pub fn write_map(&self, placement: &Placement, out: &mut dyn io::Write) -> io::Result<()> {
         let columns = if outline::has_shifting_names(self) { COLUMNS.len() } else { PLAIN_COLUMNS };
         let digits = self.address_mask().count_ones().div_ceil(4) as usize;
-        let makers = Outline::of_program(self).makers();
+        let makers = (columns > PLAIN_COLUMNS).then(|| Outline::of_program(self).makers());
 
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(&COLUMNS[..columns])?;
@@ -26,7 +26,10 @@ impl Program {
                     format!("0x{:0digits$X}", placement[word].0),
                     guarded(&name),
                     word.index().to_string(),
-                    guarded(&makers[word.index()]),
+                    makers
+                        .as_ref()
+                        .map(|makers| guarded(&makers[word.index()]))
+                        .unwrap_or_default(),
                 ];
                 writer.write_record(&cells[..columns])?;
             }

@@ -1,9 +1,8 @@
 //! The errors and warnings of one source, without the errors that only follow from an earlier one.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
+use super::text::Text;
 use super::token::{Kind, Token};
 use crate::source::{Diagnostic, Errors};
 
@@ -13,7 +12,7 @@ pub(super) struct Complaints {
     errors: Errors,
     warnings: Errors,
     /// The names that a faulty line was meant to define.
-    spoiled: FxHashSet<Rc<str>>,
+    spoiled: FxHashSet<Text>,
 }
 
 impl Complaints {
@@ -39,7 +38,7 @@ impl Complaints {
     /// From now on, it is no error that a name among `tokens` is unknown.
     pub(super) fn spoil(&mut self, tokens: &[Token]) {
         let names = tokens.iter().filter(|token| token.kind == Kind::Name);
-        self.spoiled.extend(names.map(|name| Rc::clone(&name.text)));
+        self.spoiled.extend(names.map(|name| name.text.clone()));
     }
 
     pub(super) fn has_errors(&self) -> bool {

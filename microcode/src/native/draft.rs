@@ -1,7 +1,5 @@
 //! What the source has said so far, with its names not resolved yet.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::format::{Counting, FieldDraft, Format};
@@ -10,6 +8,7 @@ use super::head::{Head, Role};
 use super::once::Once;
 use super::sequencer::{Modes, SequencerDraft};
 use super::setting::{Successor, WordDraft};
+use super::text::Text;
 use super::token::Token;
 use crate::number::parse_number;
 use crate::options::ReadOptions;
@@ -77,9 +76,9 @@ pub(super) struct Draft {
     /// Whether the last of those is being read.
     pub(super) is_in_other: bool,
     pub(super) sequencer: SequencerDraft,
-    pub(super) labels: FxHashMap<Rc<str>, (WordId, Span)>,
+    pub(super) labels: FxHashMap<Text, (WordId, Span)>,
     /// Every label, in source order.
-    pub(super) label_order: Vec<Rc<str>>,
+    pub(super) label_order: Vec<Text>,
     /// The words that are to be placed.
     pub(super) words: Vec<(WordDraft, Modes)>,
     rows: usize,
@@ -130,8 +129,8 @@ impl Draft {
             let error = label.error(format!("duplicate label `{}`", label.text));
             return Err(error.also(first, "the first is here"));
         }
-        self.label_order.push(Rc::clone(&label.text));
-        self.labels.insert(Rc::clone(&label.text), (WordId::new(self.words.len()), label.span));
+        self.label_order.push(label.text.clone());
+        self.labels.insert(label.text.clone(), (WordId::new(self.words.len()), label.span));
         Ok(())
     }
 

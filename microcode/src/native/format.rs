@@ -1,11 +1,10 @@
 //! What the source says of one ROM's format: its size, its fields, and the rules for its words.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::formula::{Constant, Formula};
 use super::once::Once;
+use super::text::Text;
 use super::token::Token;
 use crate::expression::{Expression, Step};
 use crate::microword::Field;
@@ -16,7 +15,7 @@ pub(super) struct FieldDraft {
     pub(super) name: Token,
     pub(super) field: Field,
     pub(super) default: Option<Formula>,
-    pub(super) values: FxHashMap<Rc<str>, (Constant, Span)>,
+    pub(super) values: FxHashMap<Text, (Constant, Span)>,
     pub(super) is_active_low: bool,
     /// Whether `.signals` gave it its bit.
     pub(super) is_signal: bool,
@@ -52,7 +51,7 @@ impl FieldDraft {
     /// Of two names for a value, the first is shown.
     pub(super) fn to_named(&self) -> NamedField {
         let mut values: Vec<_> = self.values.iter().collect();
-        values.sort_by_key(|(name, (_, span))| std::cmp::Reverse((*span, *name)));
+        values.sort_by_key(|(name, (_, span))| std::cmp::Reverse((*span, name.to_string())));
         let values = values.into_iter().filter_map(|(name, (value, _))| {
             Some((value.fit(&self.field).ok()?, name.to_string()))
         });
@@ -64,13 +63,13 @@ impl FieldDraft {
 #[derive(Default)]
 pub(super) struct Fields {
     list: Vec<FieldDraft>,
-    places: FxHashMap<Rc<str>, FieldId>,
+    places: FxHashMap<Text, FieldId>,
 }
 
 impl Fields {
     pub(super) fn push(&mut self, field: FieldDraft) -> FieldId {
         let id = FieldId(self.list.len() as u32);
-        self.places.insert(Rc::clone(&field.name.text), id);
+        self.places.insert(field.name.text.clone(), id);
         self.list.push(field);
         id
     }
@@ -155,7 +154,7 @@ pub(super) struct Format {
     pub(super) lane_widths: Once<Vec<u32>>,
     pub(super) select: Once<(u32, LaneOrder)>,
     /// The expressions that `.let` has named.
-    pub(super) shorthands: FxHashMap<Rc<str>, Formula>,
+    pub(super) shorthands: FxHashMap<Text, Formula>,
     pub(super) checks: Vec<(CheckDraft, Span)>,
 }
 

@@ -1,12 +1,11 @@
 //! `.for NAME = FIRST to LAST` and `.for NAME in A, B, C`: lines that are read once for each value.
 
-use std::ops::RangeInclusive;
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
+use std::ops::RangeInclusive;
 
 use super::formula::Constants;
 use super::macros::{self, Macros};
+use super::text::Text;
 use super::token::{Cursor, Kind, Line, Token};
 use crate::source::Diagnostic;
 
@@ -20,7 +19,7 @@ pub(super) struct Loop {
     values: Values,
     body: Vec<Line>,
     /// The labels that belong to one turn.
-    locals: FxHashSet<Rc<str>>,
+    locals: FxHashSet<Text>,
 }
 
 impl Loop {
@@ -61,7 +60,7 @@ impl Loop {
         let locals = defined
             .filter(|label| label.text.contains('@'))
             .chain(body.iter().flatten().filter(|token| token.text.starts_with('@')))
-            .map(|label| Rc::clone(&label.text))
+            .map(|label| label.text.clone())
             .collect();
         Ok(Self { variable, values, body, locals })
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Constants, Formula};
 use super::sequencer::SequencerDraft;
+use super::text::Text;
 use super::token::{self, Cursor, Kind, Line, Token};
 use crate::source::Diagnostic;
 
@@ -30,7 +31,7 @@ pub(super) struct Macro {
 
 #[derive(Default)]
 pub(super) struct Macros {
-    by_name: FxHashMap<Rc<str>, Rc<Macro>>,
+    by_name: FxHashMap<Text, Rc<Macro>>,
     uses: usize,
     tokens: usize,
 }
@@ -69,7 +70,7 @@ impl Macros {
         };
         match self
             .by_name
-            .insert(Rc::clone(&name.text), Rc::new(Macro { name: name.clone(), parameters, body }))
+            .insert(name.text.clone(), Rc::new(Macro { name: name.clone(), parameters, body }))
         {
             Some(first) => Err(name
                 .error(format!("the macro `{}` is defined twice", name.text))

@@ -22,6 +22,7 @@ mod sequencer;
 mod setting;
 mod shipped;
 mod targets;
+mod text;
 mod token;
 mod word;
 

@@ -3,8 +3,6 @@
 //! An error in a word or a directive is noted, and the next line is read. One that leaves it unknown
 //! which line comes next ends the walk.
 
-use std::rc::Rc;
-
 use super::complaints::Complaints;
 use super::conditional::Conditionals;
 use super::draft::Draft;
@@ -12,7 +10,8 @@ use super::head::{Head, Role};
 use super::loops::Loop;
 use super::macros::{Body, Macros, cycle};
 use super::setting::WordDraft;
-use super::token::{self, Cursor, Kind, Line, Token};
+use super::text::Text;
+use super::token::{self, Cursor, Kind, Line, Lines, Token};
 use super::{directive, shipped, word};
 use crate::options::Include;
 use crate::program::{MacroUse, Origin};
@@ -20,20 +19,21 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// How deep includes, loops and macros of lines may nest. A macro may count by using itself.
 const DEEPEST: usize = 1 << 16;
-/// Opening a file counts as this many tokens, however little it holds.
+/// A file counts as a token for each so many bytes, and opening it as so many more.
+const BYTES_A_TOKEN: usize = 16;
 const TOKENS_A_FILE: usize = 1000;
 
 /// What a run of lines comes from.
 enum Block {
     File(FileId),
-    Macro(Rc<str>),
+    Macro(Text),
     Loop(Loop),
 }
 
 /// A block whose lines are being read.
 struct Frame {
     block: Block,
-    lines: std::vec::IntoIter<Line>,
+    lines: Box<dyn Iterator<Item = Line>>,
     conditionals: Conditionals,
 }
 
@@ -86,18 +86,24 @@ impl<'a, 'i> Reader<'a, 'i> {
     }
 
     fn open(&mut self, file: FileId) -> Result<(), Diagnostic> {
-        let lines = token::lines(file, self.sources.text(file));
-        let Some(first) = lines.first().map(|line| line[0].clone()) else { return Ok(()) };
-        self.macros.count(lines.iter().map(Vec::len).sum::<usize>().max(TOKENS_A_FILE), &first)?;
+        let text = self.sources.text(file);
+        let mut lines = Lines::new(file, text).peekable();
+        let Some(first) = lines.peek().map(|line| line[0].clone()) else { return Ok(()) };
+        self.macros.count(TOKENS_A_FILE + text.len() / BYTES_A_TOKEN, &first)?;
         self.enter(Block::File(file), lines, &first)
     }
 
-    fn enter(&mut self, block: Block, lines: Vec<Line>, cause: &Token) -> Result<(), Diagnostic> {
+    fn enter(
+        &mut self,
+        block: Block,
+        lines: impl IntoIterator<Item = Line> + 'static,
+        cause: &Token,
+    ) -> Result<(), Diagnostic> {
         if self.frames.len() == DEEPEST {
             return Err(self.too_deep(cause));
         }
         let conditionals = Conditionals::default();
-        self.frames.push(Frame { block, lines: lines.into_iter(), conditionals });
+        self.frames.push(Frame { block, lines: Box::new(lines.into_iter()), conditionals });
         Ok(())
     }
 
@@ -124,7 +130,7 @@ impl<'a, 'i> Reader<'a, 'i> {
         if let Block::Loop(own) = &mut frame.block
             && let Some(lines) = own.turn(&mut self.macros)?
         {
-            frame.lines = lines.into_iter();
+            frame.lines = Box::new(lines.into_iter());
             return Ok(());
         }
 
@@ -256,7 +262,7 @@ impl<'a, 'i> Reader<'a, 'i> {
             frames: self.frames.len(),
             words: self.draft.words.len(),
         });
-        self.enter(Block::Macro(Rc::clone(&name.text)), lines, name)
+        self.enter(Block::Macro(name.text.clone()), lines, name)
     }
 
     fn include(&mut self, cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {

@@ -1,10 +1,9 @@
 //! The sequencer as the source declares it: its keywords, and the fields that steer it.
 
-use std::rc::Rc;
-
 use super::formula::Constant;
 use super::once::Once;
 use super::setting::Setting;
+use super::text::Text;
 use super::token::Token;
 use crate::program::{Address, FieldId, KeywordId};
 use crate::source::{Diagnostic, Span};
@@ -33,7 +32,7 @@ pub(super) enum Takes {
 
 #[derive(Default)]
 pub(super) struct KeywordDraft {
-    pub(super) name: Rc<str>,
+    pub(super) name: Text,
     /// None for one that every source starts with.
     pub(super) declared_at: Option<Span>,
     pub(super) code: Option<Constant>,

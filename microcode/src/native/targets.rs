@@ -58,7 +58,7 @@ fn list(
         is_label && !is_setting || is_branch && cursor.sees(ahead, "+")
     };
 
-    let mut arms = Vec::new();
+    let mut arms = Vec::with_capacity(wanted.min(cursor.rest().len()));
     if is_target(cursor, 0) {
         arms.push(arm(cursor, is_branch)?);
         while cursor.sees(0, ",") && (arms.len() < wanted || is_target(cursor, 1)) {

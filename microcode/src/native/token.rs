@@ -1,10 +1,9 @@
 //! The native language's tokens, and a cursor over those of one line.
 
-use std::rc::Rc;
-
 use logos::Logos;
 use num_bigint::BigInt;
 
+use super::text::Text;
 use crate::number::parse_number;
 use crate::source::{Diagnostic, FileId, Span};
 
@@ -33,10 +32,10 @@ pub(super) enum Kind {
 /// The tokens of a line, which is not empty.
 pub(super) type Line = Vec<Token>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Token {
     pub(super) kind: Kind,
-    pub(super) text: Rc<str>,
+    pub(super) text: Text,
     pub(super) span: Span,
 }
 
@@ -76,28 +75,52 @@ impl Token {
     }
 }
 
-/// The lines of `text` that are not empty.
-pub(super) fn lines(file: FileId, text: &str) -> Vec<Line> {
-    let mut lines = Vec::new();
-    let mut line = Line::new();
-    for (kind, bytes) in Kind::lexer(text).spanned() {
-        let (kind, bytes) = match kind {
-            Ok(Kind::LineEnd) => {
-                lines.extend(Some(std::mem::take(&mut line)).filter(|line| !line.is_empty()));
-                continue;
-            }
-            Ok(Kind::Joint) => continue,
-            _ if line.last().is_some_and(|token| token.kind == Kind::Stray) => continue,
-            Ok(kind) => (kind, bytes),
-            Err(()) => {
-                let letter = text[bytes.start..].chars().next().unwrap_or(' ');
-                (Kind::Stray, bytes.start..bytes.start + letter.len_utf8())
-            }
-        };
-        line.push(Token { kind, text: text[bytes.clone()].into(), span: Span::new(file, bytes) });
+/// The lines of a file that are not empty.
+pub(super) struct Lines {
+    file: FileId,
+    text: Text,
+    /// The bytes that have been read.
+    read: usize,
+}
+
+impl Lines {
+    /// Room for the tokens of most lines, so that few have to grow.
+    const USUAL_LENGTH: usize = 16;
+
+    pub(super) fn new(file: FileId, text: &str) -> Self {
+        Self { file, text: text.into(), read: 0 }
     }
-    lines.extend(Some(line).filter(|line| !line.is_empty()));
-    lines
+}
+
+impl Iterator for Lines {
+    type Item = Line;
+
+    fn next(&mut self) -> Option<Line> {
+        let mut lexer = Kind::lexer(&self.text);
+        lexer.bump(self.read);
+        let mut line = Line::with_capacity(Self::USUAL_LENGTH);
+
+        for (kind, bytes) in lexer.spanned() {
+            self.read = bytes.end;
+            let (kind, bytes) = match kind {
+                Ok(Kind::LineEnd) if !line.is_empty() => return Some(line),
+                Ok(Kind::LineEnd | Kind::Joint) => continue,
+                _ if line.last().is_some_and(|token| token.kind == Kind::Stray) => continue,
+                Ok(kind) => (kind, bytes),
+                Err(()) => {
+                    let letter = self.text[bytes.start..].chars().next().unwrap_or(' ');
+                    (Kind::Stray, bytes.start..bytes.start + letter.len_utf8())
+                }
+            };
+            line.push(Token {
+                kind,
+                text: self.text.slice(bytes.clone()),
+                span: Span::new(self.file, bytes),
+            });
+        }
+        self.read = self.text.len();
+        Some(line).filter(|line| !line.is_empty())
+    }
 }
 
 /// From a line's first token to the last that stands in the same file.

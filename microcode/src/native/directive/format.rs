@@ -1,7 +1,5 @@
 //! The directives that lay out a word, and state the rules that each word keeps.
 
-use std::rc::Rc;
-
 use super::arguments::Arguments;
 use crate::microword::{Field, WIDEST_WORD};
 use crate::native::format::{CheckDraft, Counting, FieldDraft};
@@ -71,7 +69,7 @@ pub(super) fn values(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
 
     let values = &mut line.format().any_field_mut(name)?.values;
     for (name, value) in pairs {
-        if let Some((_, first)) = values.insert(Rc::clone(&name.text), (value, name.span)) {
+        if let Some((_, first)) = values.insert(name.text.clone(), (value, name.span)) {
             let error = name.error(format!("the value `{}` is defined twice", name.text));
             return Err(error.also(first, "the first is here"));
         }
@@ -105,7 +103,7 @@ pub(super) fn shorthand(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> 
 
     let format = line.format();
     let formula = format.settle(&formula)?;
-    match format.shorthands.insert(Rc::clone(&name.text), formula) {
+    match format.shorthands.insert(name.text.clone(), formula) {
         Some(first) => Err(name
             .error(format!("`{}` is defined twice", name.text))
             .also(first.span, "the first is here")),

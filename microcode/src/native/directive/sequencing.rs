@@ -1,7 +1,5 @@
 //! The directives that declare the sequencer.
 
-use std::rc::Rc;
-
 use super::arguments::Arguments;
 use crate::native::sequencer::{Counter, KeywordDraft, Masks, Takes, WIDEST_BRANCH};
 use crate::native::token::{Kind, Token};
@@ -93,7 +91,7 @@ pub(super) fn keyword(line: &mut Arguments<'_, '_>) -> Result<(), Diagnostic> {
     }
 
     let mut keyword = KeywordDraft {
-        name: Rc::clone(&name.text),
+        name: name.text.clone(),
         declared_at: Some(name.span),
         code: line.cursor.eat("=").then(|| line.draft.constants.read(line.cursor)).transpose()?,
         ..KeywordDraft::default()
