@@ -58,7 +58,9 @@ def placement(text, model, parameters):
         for page in {address & shared for address in range(store)}:
             inside = lambda word: sum(flag for at, flag in choices[word].items() if at & shared == page)
             model.add(inside(source) == inside(target))
-    parameters.num_workers = 2
+    # Of the settings tried, these place fastest.
+    parameters.num_workers, parameters.cp_model_presolve = 1, False
+    parameters.cp_model_probing_level = parameters.symmetry_level = parameters.linearization_level = 0
 
 
 def jobshop(text, model, parameters):

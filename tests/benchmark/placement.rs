@@ -36,7 +36,7 @@ pub fn run(args: &Args) {
 }
 
 pub fn run_dec(args: &Args) {
-    header(&["source", "in DEC's order", "by the solver alone"]);
+    header(&["source", "in DEC's order", "with `--no-historic-order`"]);
     let folder = tempfile::tempdir().unwrap();
     for (name, build, checkout) in
         [("KS10 v130", KS10, &args.ks10), ("KL10 v442", KL10, &args.kl10)]

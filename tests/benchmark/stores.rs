@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use sixfold_microcode::{PlaceError, PlaceOptions, Program, ReadOptions, Sources};
 
-use crate::measure::{header, ratio, row};
+use crate::measure::{cost_of, header, ratio, row, sixfold};
 use crate::support::microprograms::{MACHINES, loops_in_pages, repeated_parts};
 
 /// Each size of store, and how many sources are made for it at each percentage.
@@ -25,10 +25,13 @@ struct Seconds {
     reading: f64,
     /// Infinite if it was given up.
     placing: f64,
+    /// A process of `sixfold microcode assign`; infinite if placing was given up.
+    whole: f64,
 }
 
 fn measure(text: &str) -> Seconds {
-    let mut least = Seconds { reading: f64::INFINITY, placing: f64::INFINITY };
+    let mut least =
+        Seconds { reading: f64::INFINITY, placing: f64::INFINITY, whole: f64::INFINITY };
     for _ in 0..REPEATS {
         let start = Instant::now();
         let mut sources = Sources::default();
@@ -46,6 +49,12 @@ fn measure(text: &str) -> Seconds {
             Err(PlaceError::Spent) => break,
             Err(error) => panic!("{error}"),
         }
+    }
+
+    if least.placing.is_finite() {
+        let file = tempfile::Builder::new().suffix(".mc").tempfile().unwrap();
+        std::fs::write(&file, text).unwrap();
+        least.whole = cost_of(sixfold("microcode assign").arg(file.path())).seconds;
     }
     least
 }
@@ -92,6 +101,7 @@ pub fn run() {
         "640 to 6,400",
         "6,400 to 64,000",
         "the same for reading",
+        "the same for the command",
     ]);
     for (name, make) in makers {
         let by_store = STORES.map(|(store, sources)| {
@@ -105,6 +115,7 @@ pub fn run() {
             growth(small, middle, |seconds| seconds.placing),
             growth(middle, large, |seconds| seconds.placing),
             growth(middle, large, |seconds| seconds.reading),
+            growth(middle, large, |seconds| seconds.whole),
         ];
         let ratios = by_store.iter().map(|all| worst(all));
         row([name.to_owned()].into_iter().chain(ratios).chain(growths));
