@@ -17,6 +17,7 @@ mod limits;
 mod lists;
 mod parts;
 mod puzzle;
+mod relative;
 mod rules;
 mod search;
 mod shape;
@@ -33,6 +34,8 @@ use search::moves;
 /// The backtracks for a placement that takes the precautions too. It is a courtesy, and must not
 /// hold up a program that has none such.
 const CAUTIOUS_BACKTRACKS: u64 = 5000;
+/// The backtracks for each of the many tries to make a relative field fit.
+const MENDING_BACKTRACKS: u64 = 200;
 
 /// The settings of [`Program::place`].
 #[derive(Clone, Copy)]
@@ -99,22 +102,29 @@ impl Program {
         let demands: Vec<&Demand> = self.demands.iter().collect();
         let limits = Limits::new(options.backtrack_limit, options.should_stop);
         let claims = if options.historic_order { &self.claims[..] } else { &[] };
-        let found = match &old {
-            Some(old) => self.place_near(old, &demands, limits).map(|kept| Placed {
+        let find = |demands: &[&Demand], limits| match &old {
+            Some(old) => self.place_near(old, demands, limits).map(|kept| Placed {
                 placement: Placement(kept.addresses),
                 moves_fewest: kept.moves_fewest,
             }),
             None => self
-                .place_afresh(&demands, claims, limits)
+                .place_afresh(demands, claims, limits)
                 .map(|addresses| Placed { placement: Placement(addresses), moves_fewest: true }),
         };
 
-        let placed = found.map_err(|failure| match failure {
+        let placed = find(&demands, limits).map_err(|failure| match failure {
             Failure::Spent => PlaceError::Spent,
             Failure::Impossible(proof) => {
                 PlaceError::Impossible(self.advise(conflict::explain(self, &proof, limits)))
             }
         })?;
+        let mended = relative::mend(self, &placed.placement, |more| {
+            let all: Vec<&Demand> = demands.iter().copied().chain(more).collect();
+            find(&all, limits.at_most(MENDING_BACKTRACKS)).ok().map(|placed| placed.placement)
+        });
+        let placed =
+            mended.map_or(placed, |placement| Placed { placement, moves_fewest: old.is_none() });
+
         match self.check(&placed.placement).into_iter().next() {
             Some(error) => Err(PlaceError::Unsound(error)),
             None => Ok(placed),

@@ -1,9 +1,12 @@
 //! A word: its bits as far as they are known, and where control goes from it.
 
+use num_bigint::BigInt;
+use num_traits::Signed;
+
 use super::address::WordId;
 use super::flow::Flow;
 use super::layout::FieldId;
-use crate::expression::Expression;
+use crate::expression::{Expression, Operator, Step};
 use crate::microword::{Field, Microword};
 use crate::source::{Origin, Span};
 
@@ -46,6 +49,32 @@ pub(crate) struct Patch {
     pub(crate) field: Field,
     pub(crate) value: Expression<WordId>,
     pub(crate) origin: Origin,
+}
+
+impl Patch {
+    /// The first two words that the value names, if it names more than one.
+    pub(crate) fn pair(&self) -> Option<[WordId; 2]> {
+        let mut names = self.value.names().copied();
+        let first = names.next()?;
+        Some([first, names.find(|&other| other != first)?])
+    }
+
+    /// Whether the value is a distance between words that is not negative, but would be read so by a
+    /// machine that takes the field's top bit for a sign. An offset as wide as an address wraps around
+    /// to the same word either way.
+    pub(crate) fn flips_sign(
+        &self,
+        address_mask: u32,
+        address: impl Fn(&WordId) -> BigInt,
+    ) -> bool {
+        let is_distance =
+            self.pair().is_some() && self.value.0.contains(&Step::Apply(Operator::Subtract));
+        let reaches_top =
+            |value: BigInt| value.is_positive() && value.bits() == u64::from(self.field.width);
+        is_distance
+            && self.field.room() < address_mask
+            && self.value.evaluate(address).is_ok_and(reaches_top)
+    }
 }
 
 #[derive(Clone, Copy)]

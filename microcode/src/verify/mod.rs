@@ -26,7 +26,10 @@ impl Program {
         if let Err(error) = self.verify_roms(placement, &mut errors) {
             errors.keep(error);
         }
-        Verdict { errors: errors.into_list(), warnings: self.broken_precautions(placement) }
+
+        let mut warnings = self.broken_precautions(placement);
+        warnings.extend(self.flipped_sign(placement));
+        Verdict { errors: errors.into_list(), warnings }
     }
 
     fn verify_roms(&self, placement: &Placement, errors: &mut Errors) -> Result<(), Diagnostic> {
@@ -42,6 +45,23 @@ impl Program {
             rules::check_table(table, placement, &rom, errors);
         }
         Ok(())
+    }
+
+    fn flipped_sign(&self, placement: &Placement) -> Option<Diagnostic> {
+        let mut patches = self.all_words().flat_map(|word| &word.content.patches);
+        let patch = patches.find(|patch| {
+            patch.flips_sign(self.address_mask(), |&word| placement[word].0.into())
+        })?;
+        let message = format!(
+            "this distance sets the top bit of `{}`, so it is wrong if that is a sign",
+            patch.field.name
+        );
+        Some(
+            patch
+                .origin
+                .error(message)
+                .help("bring the two words nearer in the source, or with `.offset`"),
+        )
     }
 
     /// One warning for the words that lead to the following one, one for those that name a label, and

@@ -246,6 +246,34 @@ fn a_label_in_a_narrow_field_gets_an_address_that_fits() {
 }
 
 #[test]
+fn relative_jumps_reach_their_targets() {
+    // Runs of many lengths, which first fit would sort. Each ends with a jump to the one after the next.
+    let mut text = ".store 256\n.field hop, 4:0\n.field id, 15:8\n".to_owned();
+    for run in 1..=40 {
+        let target = if run > 38 { run } else { run + 2 };
+        let body = "NEXT\n".repeat(run * 5 % 7);
+        text += &format!(
+            "r{run}: id = {run}\n{body}e{run}: id = {} , hop = r{target} - e{run}, RETURN\n",
+            100 + target
+        );
+    }
+    let rom = build(&text).unwrap();
+    let jumps: Vec<_> =
+        rom.iter().enumerate().filter(|(_, word)| bits(**word, 15, 8) > 100).collect();
+    assert_eq!(jumps.len(), 40);
+    for (address, &word) in jumps {
+        let end = address + (bits(word, 4, 0) ^ 16) - 16;
+        assert_eq!(bits(rom[end], 15, 8) + 100, bits(word, 15, 8));
+    }
+
+    let far = ".field hop, 4:0\n.at a, 0\n.at b, 20\na: hop = b - a, RETURN\nb: RETURN";
+    Sandbox::new()
+        .write("p.mc", far)
+        .run("microcode build p.mc -o p.mem", 0)
+        .says(&["if that is a sign"]);
+}
+
+#[test]
 fn a_declaration_that_cannot_be_met_is_refused() {
     let sandbox = Sandbox::new();
     let head = ".field op, 3:0\n.field d, 11:4\n.next d\n";
