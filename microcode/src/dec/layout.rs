@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::text::Text;
-use crate::program::{Claim, Demand, LARGEST_STORE, Region, Rule, WordId};
+use crate::program::{Claim, Demand, LARGEST_STORE, Region, Rule, WordId, count_within};
 use crate::source::{Diagnostic, Span};
 
 /// A wider jump field holds more than an address, so it implies no larger store.
@@ -39,10 +39,7 @@ struct Pattern {
 impl Pattern {
     /// The slots' distances from the base: they count up through the zeros.
     fn slots(self) -> impl Iterator<Item = u32> {
-        let next = move |slot: &u32| {
-            Some(slot.wrapping_sub(self.zeros) & self.zeros).filter(|&next| next > 0)
-        };
-        std::iter::successors(Some(0), next)
+        count_within(self.zeros)
     }
 
     /// DEC's order has the blocks with more of this first.

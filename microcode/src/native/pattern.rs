@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 use super::formula::{Constant, Formula};
 use super::token::{Cursor, Kind, Token};
 use crate::microword::Field;
+use crate::program::count_within;
 use crate::source::Diagnostic;
 
 /// The most cubes in a set. Each may have to be walked, and they may overlap.
@@ -20,10 +21,7 @@ pub(super) struct Cube {
 impl Cube {
     /// Those that have no bit outside `all`, rising.
     pub(super) fn members(self, all: u32) -> impl Iterator<Item = u32> {
-        let free = all & !self.mask;
-        // Subtracting a mask counts up within it.
-        let next = move |bits: &u32| (*bits != free).then(|| bits.wrapping_sub(free) & free);
-        std::iter::successors(Some(0), next).map(move |bits| bits | self.value)
+        count_within(all & !self.mask).map(move |bits| bits | self.value)
     }
 
     pub(super) fn count(self, all: u32) -> usize {

@@ -6,7 +6,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::bitmap::Bitmap;
-use crate::program::{Address, Demand, Program, Region, Rule, WordId};
+use crate::program::{Address, Demand, Program, Region, Rule, WordId, count_within};
 
 /// `word & mask = value`.
 #[derive(Clone, Copy)]
@@ -103,10 +103,8 @@ impl Rules {
                 self.bits.push(Bits { word: base, mask: condition, value: 0 });
                 self.tie([from, base], shared);
 
-                let mut way: u32 = 0;
-                for (place, &target) in targets.iter().enumerate().skip(1) {
-                    // Subtracting the mask counts up within it.
-                    way = way.wrapping_sub(condition) & condition;
+                let ways = targets.iter().zip(count_within(condition));
+                for (place, (&target, way)) in ways.enumerate().skip(1) {
                     let word = number(target);
                     self.offsets.push(Offset { word, base, distance: way.into() });
 

@@ -42,3 +42,10 @@ impl Index<WordId> for Placement {
         &self.0[word.index()]
     }
 }
+
+/// The numbers that have no bit outside `mask`, rising from 0.
+pub(crate) fn count_within(mask: u32) -> impl Iterator<Item = u32> {
+    // Subtracting a mask counts up within it.
+    let next = move |bits: &u32| (*bits != mask).then(|| bits.wrapping_sub(mask) & mask);
+    std::iter::successors(Some(0), next)
+}

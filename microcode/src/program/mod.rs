@@ -12,8 +12,8 @@ mod word;
 
 use std::ops::Range;
 
-pub(crate) use address::LARGEST_STORE;
 pub use address::{Address, Placement, WordId};
+pub(crate) use address::{LARGEST_STORE, count_within};
 pub(crate) use flow::{Exit, Flow, Keyword, KeywordId, Sequencer};
 pub(crate) use layout::{Check, FieldId, Layout, NamedField, Probe, Test};
 pub use layout::{LaneOrder, Lanes};

@@ -12,7 +12,7 @@ use crate::native::formula::{Constant, Formula};
 use crate::native::sequencer::{Masks, Modes, SequencerDraft};
 use crate::native::setting::{Argument, Successor, WordDraft};
 use crate::program::{
-    Address, Demand, Exit, Flow, Keyword, KeywordId, Origin, Rule, Sequencer, WordId,
+    Address, Demand, Exit, Flow, Keyword, KeywordId, Origin, Rule, Sequencer, WordId, count_within,
 };
 use crate::source::Diagnostic;
 
@@ -249,12 +249,8 @@ impl<'s, 'a> Sequence<'s, 'a> {
             return Ok(());
         };
         let Masks { condition, shared } = *masks;
-        // Subtracting a mask counts up within it.
-        let patterns = std::iter::successors(Some(0), |bits: &u32| {
-            Some(bits.wrapping_sub(condition) & condition)
-        });
         let ways: Vec<(u32, WordId, u32)> = (0..)
-            .zip(targets.iter().zip(patterns))
+            .zip(targets.iter().zip(count_within(condition)))
             .filter_map(|(way, (target, bits))| Some((way, (*target)?, bits)))
             .collect();
         let (_, first, first_bits) = ways[0];
