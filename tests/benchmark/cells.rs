@@ -1,19 +1,18 @@
 //! Netlists of cells: loading a large library, and whole runs.
 
-use crate::Args;
 use crate::measure::{cost_of, header, row, sixfold, time};
+use crate::options::Args;
 
 pub fn run(args: &Args) {
     header(&["job", "time", "peak memory"]);
     let gcd = "mapped/gcd_sky130hd.v --lib mapped/sky130hd_tt.lib.gz";
-    let epfl = ["adder", "sin", "voter"].map(|name| {
-        (format!("`atpg --effort fast` of {name}"), format!("atpg epfl/{name}.blif --effort fast"))
-    });
-    let sky130 = [("loading gcd and its library", "faults"), ("`atpg` of gcd", "atpg")];
-    for (job, arguments) in
-        sky130.map(|(job, verb)| (job.to_owned(), format!("{verb} {gcd}"))).into_iter().chain(epfl)
-    {
+    let jobs = [
+        ("loading gcd and its library", format!("faults {gcd}")),
+        ("`atpg` of gcd", format!("atpg {gcd} --threads 1")),
+        ("`atpg --effort fast` of adder", "atpg epfl/adder.blif --effort fast --threads 1".into()),
+    ];
+    for (job, arguments) in jobs {
         let cost = cost_of(sixfold(&arguments).current_dir(args.corpus.join("netlists")));
-        row([job, time(cost.seconds), format!("{:.0} MB", cost.megabytes)]);
+        row([job.to_owned(), time(cost.seconds), cost.memory()]);
     }
 }

@@ -1,4 +1,5 @@
-//! The fault simulator against the textbook one, on the same collapsed faults and random patterns.
+//! The fault simulator against the textbook one, on the same collapsed faults and random patterns,
+//! and on one thread each. From files, Sixfold also writes its JSON report.
 
 use std::collections::HashSet;
 use std::fs;
@@ -7,8 +8,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use sixfold_circuits::{Circuit, Grader, Netlist, Patterns, Simd};
 
-use crate::Args;
 use crate::measure::{cost_of, header, least_seconds, ratio, row, sixfold, time};
+use crate::options::Args;
 use crate::support::find_circuit;
 use crate::support::naive::Naive;
 use crate::support::serial::{Serial, pack};
@@ -24,7 +25,9 @@ pub fn run(args: &Args) {
         "from files",
         "textbook",
         "speed-up",
+        "on two threads",
     ]);
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     for name in ["s38417", "b14"] {
         let netlist = find_circuit(&args.corpus, name);
         let text = fs::read_to_string(&netlist).unwrap();
@@ -75,7 +78,12 @@ pub fn run(args: &Args) {
         });
         assert_eq!(detected[0], detected[1]);
         let whole_textbook = textbook + least_seconds(|| drop(read()));
-        let whole = cost_of(sixfold("faultsim").arg(&netlist).arg(file.path())).seconds;
+        let folder = tempfile::tempdir().unwrap();
+        let [whole, on_two] = [1, 2].map(|threads| {
+            let mut command = sixfold(&format!("faultsim --threads {threads} --report"));
+            cost_of(command.arg(folder.path().join("c.json")).arg(&netlist).arg(file.path()))
+                .seconds
+        });
         row([
             name.to_owned(),
             time(own),
@@ -84,6 +92,7 @@ pub fn run(args: &Args) {
             time(whole),
             time(whole_textbook),
             ratio(whole_textbook / whole),
+            time(on_two),
         ]);
     }
 }

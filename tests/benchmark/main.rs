@@ -1,87 +1,87 @@
 //! The benchmark. It prints the tables of docs/performance.md, with each peer timed side by side.
 
-mod atpg;
 mod cells;
 mod faultsim;
+mod generation;
+mod hard;
+mod large;
 mod measure;
+mod options;
 mod peers;
 mod placement;
 mod scale;
 mod shapes;
 mod solver;
+mod standard;
 mod stores;
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::env;
-use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+use std::{env, fs, thread};
 
 use clap::{Parser, ValueEnum};
 
-#[derive(Parser)]
-struct Args {
-    /// The parts to run [default: all]
-    parts: Vec<Part>,
-    /// The corpus folder
-    #[arg(long)]
-    corpus: PathBuf,
-    /// Atalanta's binary; without it, its columns stay empty
-    #[arg(long)]
-    atalanta: Option<PathBuf>,
-    /// FAN_ATPG's binary, in its checkout; without it, its column stays empty
-    #[arg(long)]
-    fan: Option<PathBuf>,
-    /// A Python that has OR-Tools; without it, CP-SAT's columns stay empty
-    #[arg(long)]
-    python: Option<PathBuf>,
-    /// A checkout of KS10FPGA/KS10FPGA; without it, its row is left out
-    #[arg(long)]
-    ks10: Option<PathBuf>,
-    /// A checkout of PDP-10/microcode; without it, its row is left out
-    #[arg(long)]
-    kl10: Option<PathBuf>,
-    /// Cargo passes this
-    #[arg(long, hide = true)]
-    bench: bool,
-}
+use options::{Args, Part};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Part {
-    Atpg,
-    LargeAtpg,
-    Scale,
-    Faultsim,
-    Cells,
-    Placement,
-    Stores,
-    Dec,
-    Jobshop,
-    Examples,
-}
-
-fn main() {
+fn main() -> ExitCode {
     let args = Args::parse();
-    match args.parts[..] {
-        [Part::Atpg] => atpg::run(&args),
-        [Part::LargeAtpg] => atpg::run_large(&args),
-        [Part::Faultsim] => faultsim::run(&args),
-        [Part::Placement] => placement::run(&args),
-        [Part::Stores] => stores::run(),
-        [Part::Scale] => scale::run(),
-        [Part::Cells] => cells::run(&args),
-        [Part::Dec] => placement::run_dec(&args),
-        [Part::Jobshop] => solver::run_jobshop(&args),
-        [Part::Examples] => solver::run_examples(&args),
-        [] => Part::value_variants().iter().for_each(run_alone),
-        _ => args.parts.iter().for_each(run_alone),
+    if let Some(part) = args.only {
+        run(part, &args);
+        return ExitCode::SUCCESS;
+    }
+
+    println!("{}", machine());
+    let parts = if args.parts.is_empty() { Part::value_variants() } else { &args.parts };
+    let mut status = ExitCode::SUCCESS;
+    for &part in parts {
+        if !run_alone(part) {
+            status = ExitCode::FAILURE;
+        }
+    }
+    status
+}
+
+fn run(part: Part, args: &Args) {
+    match part {
+        Part::Fast => standard::run_fast(args),
+        Part::Compaction => standard::run_compaction(args),
+        Part::LargeAtpg => large::run(args),
+        Part::Hard => hard::run(args),
+        Part::Replicas => hard::run_replicas(args),
+        Part::Release => large::run_release(args),
+        Part::Scale => scale::run(),
+        Part::Cells => cells::run(args),
+        Part::Faultsim => faultsim::run(args),
+        Part::Placement => placement::run(args),
+        Part::Dec => placement::run_dec(args),
+        Part::Stores => stores::run(),
+        Part::Jobshop => solver::run_jobshop(args),
+        Part::Examples => solver::run_examples(args),
     }
 }
 
 /// A child's peak memory is never counted below its parent's, so each part starts in a new process.
-fn run_alone(part: &Part) {
-    let options = env::args().skip(1).filter(|word| Part::from_str(word, false).is_err());
-    let name = part.to_possible_value().unwrap();
+/// Returns whether it succeeded.
+fn run_alone(part: Part) -> bool {
+    let part = part.to_possible_value().unwrap();
+    let name = part.get_name();
     let mut command = Command::new(env::current_exe().unwrap());
-    assert!(command.arg(name.get_name()).args(options).status().unwrap().success());
+    command.args(["--only", name]).args(env::args_os().skip(1));
+
+    let start = Instant::now();
+    let has_succeeded = command.status().unwrap().success();
+    let end = if has_succeeded { "took" } else { "FAILED after" };
+    eprintln!("the part `{name}` {end} {}", measure::time(start.elapsed().as_secs_f64()));
+    has_succeeded
+}
+
+fn machine() -> String {
+    let facts = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = facts.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let model = model.map_or(env::consts::ARCH, |(_, name)| name);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let simd = sixfold_circuits::Simd::default();
+    format!("Machine: {cores} cores of {model}, with {simd:?}.")
 }

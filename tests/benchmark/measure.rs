@@ -1,13 +1,15 @@
 //! Timing, and the tables' format.
 
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
 use wait4::Wait4;
 
+pub const SIXFOLD: &str = env!("CARGO_BIN_EXE_sixfold");
+
 /// A job is repeated this often, or until it has taken this long in all. Its least time counts,
 /// since noise only ever adds.
-const REPEATS: usize = 7;
+pub const REPEATS: usize = 7;
 const PATIENCE: f64 = 1.5;
 
 #[derive(Clone, Copy)]
@@ -16,9 +18,20 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-pub fn least_seconds(mut job: impl FnMut()) -> f64 {
-    let (begun, mut least) = (Instant::now(), f64::MAX);
-    for _ in (0..REPEATS).take_while(|_| begun.elapsed().as_secs_f64() < PATIENCE) {
+impl Cost {
+    pub fn memory(self) -> String {
+        format!("{:.0} MB", self.megabytes)
+    }
+}
+
+pub fn least_seconds(job: impl FnMut()) -> f64 {
+    least_of(REPEATS, job)
+}
+
+fn least_of(repeats: usize, mut job: impl FnMut()) -> f64 {
+    let begun = Instant::now();
+    let mut least = f64::MAX;
+    for _ in (0..repeats).take_while(|_| begun.elapsed().as_secs_f64() < PATIENCE) {
         let start = Instant::now();
         job();
         least = least.min(start.elapsed().as_secs_f64());
@@ -28,21 +41,31 @@ pub fn least_seconds(mut job: impl FnMut()) -> f64 {
 
 /// The wall time and peak memory of a whole process, which must succeed.
 pub fn cost_of(command: &mut Command) -> Cost {
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    let (cost, status) = cost_and_status(command.stdout(Stdio::null()), REPEATS);
+    assert!(status.success(), "{command:?}: {status}");
+    cost
+}
+
+/// The same for a process that may fail. Its standard output goes where the caller has sent it.
+pub fn cost_and_status(command: &mut Command, repeats: usize) -> (Cost, ExitStatus) {
+    command.stdin(Stdio::null()).stderr(Stdio::null());
     let mut megabytes = 0.0;
-    let seconds = least_seconds(|| {
+    let mut status = ExitStatus::default();
+    let seconds = least_of(repeats, || {
         let usage = command
             .spawn()
             .and_then(|mut child| child.wait4())
             .unwrap_or_else(|error| panic!("{command:?}: {error}"));
-        assert!(usage.status.success(), "{command:?}: {}", usage.status);
         megabytes = usage.rusage.maxrss as f64 / 1e6;
+        if status.success() {
+            status = usage.status;
+        }
     });
-    Cost { seconds, megabytes }
+    (Cost { seconds, megabytes }, status)
 }
 
 pub fn sixfold(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sixfold"));
+    let mut command = Command::new(SIXFOLD);
     command.args(arguments.split(' '));
     command
 }
@@ -61,7 +84,7 @@ pub fn time(seconds: f64) -> String {
 }
 
 pub fn ratio(ratio: f64) -> String {
-    if ratio < 10.0 { format!("{ratio:.1}x") } else { format!("{ratio:.0}x") }
+    if ratio < 20.0 { format!("{ratio:.1}x") } else { format!("{ratio:.0}x") }
 }
 
 pub fn header(columns: &[&str]) {

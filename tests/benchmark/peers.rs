@@ -5,30 +5,19 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::atpg::{Outcome, is_numbered};
+use crate::generation::Outcome;
 use crate::measure::cost_of;
-use crate::support::naive::{Function, Naive, Net};
+use crate::support::naive::Naive;
 
 /// A keyword, an output and inputs.
 type Gate = (&'static str, String, Vec<String>);
-
-fn keyword(net: &Net) -> &'static str {
-    let pair = match (&net.function, net.operands.len()) {
-        (Function::And, 1) => ["BUFF", "NOT"],
-        (Function::And, _) => ["AND", "NAND"],
-        (Function::Or, _) => ["OR", "NOR"],
-        (Function::Xor, _) => ["XOR", "XNOR"],
-        _ => panic!("the peers have no gate for {}", net.name),
-    };
-    pair[usize::from(net.inverts)]
-}
 
 /// The gates, and the names of the outputs. With `buffered`, each output has a buffer of its own.
 fn gates(circuit: &Naive, buffered: bool) -> (Vec<Gate>, Vec<String>) {
     let name = |net: &usize| format!("n{net}");
     let gate = |net: &usize| {
         (
-            keyword(&circuit.nets[*net]),
+            circuit.nets[*net].keyword(),
             name(net),
             circuit.nets[*net].operands.iter().map(name).collect(),
         )
@@ -45,6 +34,7 @@ fn gates(circuit: &Naive, buffered: bool) -> (Vec<Gate>, Vec<String>) {
     (gates, outputs)
 }
 
+/// Without `-R` this Atalanta fills with 0, and writes five times the patterns.
 pub fn atalanta(binary: &Path, circuit: &Naive) -> Outcome {
     let (gates, outputs) = gates(circuit, circuit.flops > 0);
     // Atalanta takes the first line for a title.
@@ -60,8 +50,10 @@ pub fn atalanta(binary: &Path, circuit: &Naive) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("c.bench"), lines.join("\n") + "\n").unwrap();
     let mut command = Command::new(binary.canonicalize().unwrap());
-    let cost = cost_of(command.args(["-s", "1", "-t", "c.test", "c.bench"]).current_dir(&folder));
-    Outcome::read(cost, &folder.path().join("c.test"), is_numbered)
+    let cost =
+        cost_of(command.args(["-R", "-s", "1", "-t", "c.test", "c.bench"]).current_dir(&folder));
+    let is_pattern = |line: &&str| !line.starts_with('*') && line.contains(": ");
+    Outcome { cost, patterns: count_lines(&folder.path().join("c.test"), is_pattern) }
 }
 
 /// FAN_ATPG reads Verilog on the cell library of its checkout, whose gates have up to four inputs.
@@ -118,7 +110,12 @@ pub fn fan(binary: &Path, circuit: &Naive) -> Outcome {
     .unwrap();
     fs::write(folder.path().join("c.v"), text + "endmodule\n").unwrap();
     let cost = cost_of(Command::new(binary).args(["-f", "script"]).current_dir(&folder));
-    Outcome::read(cost, &folder.path().join("c.pat"), |line| line.starts_with("_pattern_"))
+    let is_pattern = |line: &&str| line.starts_with("_pattern_");
+    Outcome { cost, patterns: count_lines(&folder.path().join("c.pat"), is_pattern) }
+}
+
+fn count_lines(file: &Path, counts: fn(&&str) -> bool) -> usize {
+    fs::read_to_string(file).unwrap().lines().filter(counts).count()
 }
 
 /// The seconds that CP-SAT's own solve takes on one of the models of `cp_sat.py`.

@@ -2,8 +2,8 @@
 
 use std::fs;
 
-use crate::Args;
 use crate::measure::{cost_of, geometric_mean, header, ratio, row, sixfold, time};
+use crate::options::Args;
 use crate::peers::cp_sat;
 use crate::support::historic::{KL10, KS10};
 
@@ -27,7 +27,7 @@ pub fn run(args: &Args) {
         speed_ups.extend(peer.map(|peer| peer / cost.seconds));
         let [peer, speed_up] =
             peer.map(|peer| [time(peer), ratio(peer / cost.seconds)]).unwrap_or_default();
-        row([name, time(cost.seconds), format!("{:.0} MB", cost.megabytes), peer, speed_up]);
+        row([name, time(cost.seconds), cost.memory(), peer, speed_up]);
     }
     if !speed_ups.is_empty() {
         row(["geometric mean", "", "", "", &ratio(geometric_mean(speed_ups.into_iter()))]

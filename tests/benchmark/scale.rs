@@ -4,15 +4,16 @@ use std::fs::File;
 use std::io::BufWriter;
 
 use crate::measure::{Cost, cost_of, header, ratio, row, sixfold, time};
-use crate::shapes::Bench;
+use crate::support::writer::Bench;
 
 /// A run must end with status 0, so nothing is aborted.
 fn measure(name: &str, shape: impl FnOnce(&mut Bench<'_>)) -> Cost {
     let folder = tempfile::tempdir().unwrap();
     let file = File::create(folder.path().join("t.bench")).unwrap();
     shape(&mut Bench { out: &mut BufWriter::new(file), nets: 0 });
-    let cost = cost_of(sixfold("atpg t.bench --effort fast -o t.test").current_dir(&folder));
-    row([name.to_owned(), time(cost.seconds), format!("{:.0} MB", cost.megabytes)]);
+    let cost =
+        cost_of(sixfold("atpg t.bench --effort fast --threads 2 -o t.test").current_dir(&folder));
+    row([name.to_owned(), time(cost.seconds), cost.memory()]);
     cost
 }
 

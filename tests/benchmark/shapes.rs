@@ -1,39 +1,13 @@
 //! Generated netlists: a large design, and awkward shapes. They are written straight to a file, since
 //! a child's peak memory is never counted below its parent's.
 
-use std::io::Write;
-
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-pub struct Bench<'a> {
-    pub out: &'a mut dyn Write,
-    pub nets: usize,
-}
+use crate::support::writer::Bench;
 
 impl Bench<'_> {
-    fn inputs(&mut self, count: usize) -> Vec<usize> {
-        let nets = self.nets..self.nets + count;
-        self.nets += count;
-        nets.inspect(|net| writeln!(self.out, "INPUT(n{net})").unwrap()).collect()
-    }
-
-    fn define(&mut self, net: usize, kind: &str, operands: &[usize]) {
-        let operands: Vec<String> = operands.iter().map(|net| format!("n{net}")).collect();
-        writeln!(self.out, "n{net} = {kind}({})", operands.join(", ")).unwrap();
-    }
-
-    fn gate(&mut self, kind: &str, operands: &[usize]) -> usize {
-        self.define(self.nets, kind, operands);
-        self.nets += 1;
-        self.nets - 1
-    }
-
-    fn output(&mut self, net: usize) {
-        writeln!(self.out, "OUTPUT(n{net})").unwrap();
-    }
-
     /// Blocks of a thousand random gates, some thirty deep, and eighty flops. Every gate is read, and
     /// operands are drawn from the whole block, so paths reconverge. A block also reads some inputs,
     /// and flops of its neighbours and of blocks far away.
@@ -103,32 +77,5 @@ impl Bench<'_> {
             nets = nets.chunks(2).map(|pair| self.gate("XOR", pair)).collect();
         }
         self.output(nets[0]);
-    }
-
-    /// An array of ripple-carry adders.
-    pub fn multiplier(&mut self, width: usize) {
-        let (a, b) = (self.inputs(width), self.inputs(width));
-        let mut sum: Vec<usize> = a.iter().map(|&a| self.gate("AND", &[a, b[0]])).collect();
-        for &b in &b[1..] {
-            self.output(sum.remove(0));
-            let (mut next, mut carry) = (Vec::new(), None);
-            for (place, &a) in a.iter().enumerate() {
-                let terms: Vec<usize> = [self.gate("AND", &[a, b])]
-                    .into_iter()
-                    .chain(sum.get(place).copied())
-                    .chain(carry)
-                    .collect();
-                let (mut bit, mut over) =
-                    (self.gate("XOR", &terms[..2]), self.gate("AND", &terms[..2]));
-                if let Some(&third) = terms.get(2) {
-                    let both = self.gate("AND", &[bit, third]);
-                    (bit, over) = (self.gate("XOR", &[bit, third]), self.gate("OR", &[over, both]));
-                }
-                next.push(bit);
-                carry = Some(over);
-            }
-            sum = next.into_iter().chain(carry).collect();
-        }
-        sum.into_iter().for_each(|net| self.output(net));
     }
 }

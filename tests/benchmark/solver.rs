@@ -4,13 +4,16 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use crate::Args;
-use crate::measure::{cost_of, geometric_mean, header, ratio, row, time};
+use crate::measure::{SIXFOLD, cost_of, geometric_mean, header, ratio, row, time};
+use crate::options::Args;
 use crate::peers::cp_sat;
+
+/// The seconds that an example gets. Some ten instances use them up.
+const LIMIT: &str = "10";
 
 /// Builds an example beside the binary.
 fn example(name: &str) -> PathBuf {
-    let release = Path::new(env!("CARGO_BIN_EXE_sixfold")).parent().unwrap();
+    let release = Path::new(SIXFOLD).parent().unwrap();
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "-q", "--release", "-p", "sixfold-solver", "--example", name]);
     assert!(cargo.arg("--target-dir").arg(release.parent().unwrap()).status().unwrap().success());
@@ -20,7 +23,7 @@ fn example(name: &str) -> PathBuf {
 /// An example's last line, and its seconds.
 fn verdict(example: &Path, input: &Path) -> (String, f64) {
     let start = Instant::now();
-    let output = Command::new(example).arg(input).args(["--time-limit", "60"]).output().unwrap();
+    let output = Command::new(example).arg(input).args(["--time-limit", LIMIT]).output().unwrap();
     let last = String::from_utf8_lossy(&output.stdout).lines().last().unwrap().to_owned();
     (last, start.elapsed().as_secs_f64())
 }
@@ -46,7 +49,8 @@ pub fn run_jobshop(args: &Args) {
 }
 
 pub fn run_examples(args: &Args) {
-    header(&["example", "instances", "decided in 60 s", "slowest of those", "the others"]);
+    let decided = format!("decided in {LIMIT} s");
+    header(&["example", "instances", &decided, "slowest of those", "the others"]);
     for (name, extension) in [("coloring", "col"), ("carseq", "txt")] {
         let example = example(name);
         let folder = args.corpus.join("problems").join(name).read_dir().unwrap();

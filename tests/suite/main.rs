@@ -21,6 +21,7 @@ mod oracle;
 mod properties;
 mod random;
 mod release;
+mod replicas;
 mod reports;
 mod sandbox;
 mod shards;

@@ -3,7 +3,9 @@
 pub mod historic;
 pub mod microprograms;
 pub mod naive;
+pub mod replicas;
 pub mod serial;
+pub mod writer;
 
 use std::path::{Path, PathBuf};
 

@@ -168,6 +168,18 @@ fn table(hex: &str) -> Function {
 }
 
 impl Net {
+    /// What .bench calls the gate, which must be one of the eight that every tool reads.
+    pub fn keyword(&self) -> &'static str {
+        let pair = match (&self.function, self.operands.len()) {
+            (Function::And, 1) => ["BUFF", "NOT"],
+            (Function::And, 2..) => ["AND", "NAND"],
+            (Function::Or, _) => ["OR", "NOR"],
+            (Function::Xor, _) => ["XOR", "XNOR"],
+            _ => panic!("{} is not a common gate", self.name),
+        };
+        pair[usize::from(self.inverts)]
+    }
+
     /// The gate's value in 64 patterns, given that of each pin.
     pub fn evaluate(&self, pin: impl Fn(usize) -> u64) -> u64 {
         let pins = (0..self.operands.len()).map(&pin);
