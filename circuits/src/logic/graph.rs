@@ -177,7 +177,7 @@ fn renumber(wire: Lit, numbers: &[NodeId]) -> Lit {
 /// Returns the nodes and their dominators in the new order, and each old node's place in it.
 fn in_dominator_order(old: &[Node]) -> (Vec<Node>, Vec<Option<NodeId>>, Vec<NodeId>) {
     let old_dominators = dominators(old);
-    let places = post_order(&old_dominators);
+    let places = post_order(old, &old_dominators);
     let mut nodes = old.to_vec();
     let mut dominators = vec![None; old.len()];
     for ((&place, &node), dominator) in places.iter().zip(old).zip(old_dominators) {
