@@ -25,20 +25,32 @@ struct Cli {
     command: Command,
 }
 
+// Only the chosen subcommand's arguments are built: all of them would take a tenth of a small run.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Generate tests, and prove the faults that have none redundant
     Atpg(atpg::Args),
+    /// Grade given patterns, and check their responses
     Faultsim(faultsim::Args),
+    /// Show a fault's test and path, the gates that make it redundant, or what blocks it
     Explain(explain::Args),
+    /// List the stuck-at faults, one for each equivalence class
     Faults(faults::Args),
+    /// Write each net's SCOAP controllability and observability as CSV
     Testability(testability::Args),
+    /// Simulate patterns, and write the responses
     Sim(sim::Args),
+    /// Write a netlist as .bench, with the same pattern columns
     Convert(convert::Args),
+    /// Join the shards of `atpg --shard` into one compact test set
     Merge(merge::Args),
     /// Place microcode and write its ROM
     #[command(subcommand, after_help = "Example:\n  sixfold microcode build cpu.mc -o cpu.mem")]
     Microcode(microcode::Command),
+    /// Print a shell's completion script
     Completions(manual::Completions),
+    /// Print the man page
     Man(manual::ManPage),
 }
 

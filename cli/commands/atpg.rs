@@ -13,7 +13,6 @@ use crate::progress::Watch;
 use crate::report::shard::{self, Kept, Record, Settings, Shard};
 use crate::status::Status;
 
-/// Generate tests, and prove the faults that have none redundant
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sixfold atpg alu.bench -o alu.test --report alu.html --fail-under 100"

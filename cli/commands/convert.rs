@@ -9,7 +9,6 @@ use crate::files::{self, Outputs};
 use crate::options::netlist;
 use crate::status::Status;
 
-/// Write a netlist as .bench, with the same pattern columns
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sixfold convert cpu.v --lib cells.lib --cut-flops -o cpu.bench"

@@ -8,7 +8,6 @@ use crate::files::{self, Outputs};
 use crate::options::{netlist, protocol};
 use crate::status::Status;
 
-/// List the stuck-at faults, one for each equivalence class
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold faults alu.bench -o alu.flt")]
 pub struct Args {

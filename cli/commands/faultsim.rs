@@ -12,7 +12,6 @@ use crate::progress::Watch;
 use crate::report::Run;
 use crate::status::Status;
 
-/// Grade given patterns, and check their responses
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sixfold faultsim alu.bench alu.test --classify --baseline alu.json"

@@ -10,7 +10,6 @@ use clap_mangen::roff::{Roff, roman};
 use crate::files;
 use crate::status::Status;
 
-/// Print a shell's completion script
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sixfold completions bash > ~/.local/share/bash-completion/completions/sixfold"
@@ -20,7 +19,6 @@ pub struct Completions {
     shell: clap_complete::Shell,
 }
 
-/// Print the man page
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold man > ~/.local/share/man/man1/sixfold.1")]
 pub struct ManPage {}

@@ -16,7 +16,6 @@ use crate::report::shard::{self, Record, Shard};
 use crate::report::{Saved, Was};
 use crate::status::Status;
 
-/// Join the shards of `atpg --shard` into one compact test set
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sixfold merge alu.bench part*.test part*.json -o alu.test --report alu.html"

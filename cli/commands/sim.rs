@@ -12,7 +12,6 @@ use crate::files::{self, Outputs};
 use crate::options::{machine, netlist, protocol};
 use crate::status::Status;
 
-/// Simulate patterns, and write the responses
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold sim alu.bench -i alu.test -o alu.out")]
 pub struct Args {

@@ -9,7 +9,6 @@ use crate::files::{self, Outputs, Sheet};
 use crate::options::netlist;
 use crate::status::Status;
 
-/// Write each net's SCOAP controllability and observability as CSV
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold testability alu.bench -o alu-scoap.csv")]
 pub struct Args {

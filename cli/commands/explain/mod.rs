@@ -13,7 +13,6 @@ use crate::files::{self, Outputs};
 use crate::options::{netlist, protocol};
 use crate::status::Status;
 
-/// Show a fault's test and path, the gates that make it redundant, or what blocks it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sixfold explain full_adder.bench 'S1 /1' --dot s1.dot")]
 pub struct Args {
