@@ -80,12 +80,29 @@ impl<'a> Cause<'a> {
 }
 
 #[derive(Serialize)]
-struct Class {
-    fault: String,
+struct Class<'a> {
+    fault: Name<'a>,
     verdict: &'static str,
     cause: Option<&'static str>,
     pattern: Option<usize>,
-    equivalent: Vec<String>,
+    equivalent: Names<'a>,
+}
+
+/// A fault's name. Names are most of a report, so they are written with no string in between.
+struct Name<'a>(&'a Circuit, FaultId);
+
+impl Serialize for Name<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0.fault_name(self.1))
+    }
+}
+
+struct Names<'a>(&'a Circuit, &'a [FaultId]);
+
+impl Serialize for Names<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.1.iter().map(|&fault| Name(self.0, fault)))
+    }
 }
 
 /// The outermost object, member by member.
@@ -110,12 +127,16 @@ impl Members<'_> {
         items: impl IntoIterator<Item = impl Serialize>,
     ) -> io::Result<()> {
         self.key(key)?;
-        let mut separator = '[';
+        let mut separator = b'[';
+        let mut line = Vec::new();
         for item in items {
-            write!(self.out, "{}\n    ", std::mem::replace(&mut separator, ','))?;
-            serde_json::to_writer(&mut *self.out, &item)?;
+            line.clear();
+            line.push(std::mem::replace(&mut separator, b','));
+            line.extend(b"\n    ");
+            serde_json::to_writer(&mut line, &item)?;
+            self.out.write_all(&line)?;
         }
-        write!(self.out, "{}", if separator == '[' { "[]" } else { "\n  ]" })
+        write!(self.out, "{}", if separator == b'[' { "[]" } else { "\n  ]" })
     }
 }
 
@@ -191,16 +212,20 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
             uncollapsed: Counts(module.uncollapsed),
         }),
     )?;
-    let class = |members: &[FaultId]| Class {
-        fault: report.name(members[0]),
-        verdict: report.verdict(members[0]).name(),
-        cause: report.cause(members[0]),
-        pattern: report.first_pattern(members[0]),
-        equivalent: members[1..].iter().map(|&fault| report.name(fault)).collect(),
+    let circuit = report.run.circuit;
+    let faults = circuit.faults();
+    let class = |id| {
+        let members = faults.members(id);
+        Class {
+            fault: Name(circuit, members[0]),
+            verdict: report.verdict(members[0]).name(),
+            cause: report.cause(members[0]),
+            pattern: report.first_pattern(members[0]),
+            equivalent: Names(circuit, &members[1..]),
+        }
     };
-    let faults = report.run.circuit.faults();
     let own =
         faults.classes().filter(|&id| report.run.shard.is_none_or(|record| record.shard.has(id)));
-    members.list("classes", own.map(|id| class(faults.members(id))))?;
+    members.list("classes", own.map(class))?;
     writeln!(members.out, "\n}}")
 }

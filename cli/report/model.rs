@@ -146,10 +146,10 @@ impl<'a> Report<'a> {
     /// What comes before the last `.` or `/` in the name of the gate that has the fault.
     pub fn module_of(&self, fault: FaultId) -> &'a str {
         let name = self.run.circuit.owner_name(fault);
-        name.rsplit_once(['.', '/'])
-            .map(|(module, _)| module)
-            .filter(|module| !module.is_empty())
-            .unwrap_or(TOP)
+        match name.bytes().rposition(|byte| matches!(byte, b'.' | b'/')) {
+            None | Some(0) => TOP,
+            Some(end) => &name[..end],
+        }
     }
 
     /// The modules, by name.

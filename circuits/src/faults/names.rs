@@ -72,9 +72,13 @@ struct Name<'a> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.circuit.line_name(self.fault.line()))?;
+        let line = self.fault.line();
+        match self.circuit.new_name(line) {
+            Some(name) => f.write_str(name)?,
+            None => self.circuit.write_usual_name(line, f)?,
+        }
         if self.with_value {
-            write!(f, " /{}", u8::from(self.fault.stuck_at()))?;
+            f.write_str(if self.fault.stuck_at() { " /1" } else { " /0" })?;
         }
         Ok(())
     }
@@ -85,7 +89,7 @@ impl Circuit {
     pub(super) fn has_plain_names(&self) -> bool {
         let netlist = self.netlist();
         let is_odd = |name: &str| {
-            name.contains("->")
+            name.as_bytes().windows(2).any(|pair| pair == b"->")
                 || name.starts_with('#')
                 || ["_PO", ")", "/0", "/1"].iter().any(|end| name.ends_with(end))
         };
@@ -98,33 +102,46 @@ impl Circuit {
 
     /// The name of `line`, which no other line has.
     pub(super) fn line_name(&self, line: LineId) -> Cow<'_, str> {
-        match self.faults().renamed.get_or_init(|| self.rename()).get(&line) {
-            Some(name) => name.into(),
-            None => self.usual_name(line),
-        }
+        self.new_name(line).map_or_else(|| self.usual_name(line), Cow::Borrowed)
+    }
+
+    fn new_name(&self, line: LineId) -> Option<&str> {
+        self.faults().renamed.get_or_init(|| self.rename()).get(&line).map(String::as_str)
     }
 
     fn usual_name(&self, line: LineId) -> Cow<'_, str> {
+        match (self.label(line), self.faults().lines.all[line]) {
+            (Some(label), _) => label.into(),
+            (None, Line::Stem(net)) => self.netlist().name(net).into(),
+            (None, Line::Branch(_)) => {
+                let mut name = String::new();
+                self.write_usual_name(line, &mut name).expect("a string takes any text");
+                name.into()
+            }
+        }
+    }
+
+    fn write_usual_name(&self, line: LineId, out: &mut impl fmt::Write) -> fmt::Result {
         let netlist = self.netlist();
         let lines = &self.faults().lines.all;
         let pin = match (self.label(line), lines[line]) {
-            (Some(label), _) => return label.into(),
-            (None, Line::Stem(net)) => return netlist.name(net).into(),
+            (Some(label), _) => return out.write_str(label),
+            (None, Line::Stem(net)) => return out.write_str(netlist.name(net)),
             (None, Line::Branch(pin)) => netlist.pin(pin),
         };
-        let net = netlist.name(pin.net);
-        let mut name = match pin.owner {
-            Some(gate) => [net, "->", netlist.name(gate)].concat(),
-            None => [net, "->", net, "_PO"].concat(),
-        };
+        out.write_str(netlist.name(pin.net))?;
+        out.write_str("->")?;
+        out.write_str(netlist.name(pin.owner.unwrap_or(pin.net)))?;
+        if pin.owner.is_none() {
+            out.write_str("_PO")?;
+        }
 
         // A gate's branches of one net are neighbours in the list.
         let is_twin = |line: &&Line| matches!(line, Line::Branch(other) if netlist.pin(*other).owner == pin.owner);
-        let earlier = lines[..line.index()].iter().rev().take_while(is_twin).count();
-        if earlier > 0 {
-            name += &format!("({})", earlier + 1);
+        match lines[..line.index()].iter().rev().take_while(is_twin).count() {
+            0 => Ok(()),
+            earlier => write!(out, "({})", earlier + 1),
         }
-        name.into()
     }
 
     /// New names for the lines whose usual name another line keeps.
