@@ -4,6 +4,7 @@
 //! earlier pattern detects; that is a set-cover problem. Its chosen patterns then drop whatever else
 //! they detect. So memory is bounded by the page, and a short list is one set cover.
 
+use crate::lists::Lists;
 use crate::logic::Target;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::{Simulator, set_bits};
@@ -26,13 +27,19 @@ pub(super) fn compact(
         let chosen = set_cover(due.map(|fault| matrix.row(fault)).collect(), page.groups());
         set_bits(&chosen).for_each(|pattern| kept.push_from(&page, PatternId::new(pattern)));
         let mut rows = (0..).map(|fault| matrix.row(fault));
-        faults.retain(|_| rows.next().is_some_and(|row| shared(row, &chosen) == 0));
+        faults.retain(|_| rows.next().is_some_and(|row| !meets(row, &chosen)));
     }
     kept
 }
 
-fn shared(row: &[u64], chosen: &[u64]) -> u32 {
-    row.iter().zip(chosen).map(|(row, chosen)| (row & chosen).count_ones()).sum()
+fn meets(row: &[u64], columns: &[u64]) -> bool {
+    row.iter().zip(columns).any(|(row, columns)| row & columns != 0)
+}
+
+/// Whether `row` has two or more of `columns`.
+fn meets_twice(row: &[u64], columns: &[u64]) -> bool {
+    let mut shared = row.iter().zip(columns).map(|(row, own)| row & own).filter(|&word| word != 0);
+    shared.next().is_some_and(|word| word & (word - 1) != 0 || shared.next().is_some())
 }
 
 /// A set of columns that meets every row. The scarcest open row is covered first, by the column
@@ -40,9 +47,10 @@ fn shared(row: &[u64], chosen: &[u64]) -> u32 {
 fn set_cover(rows: Vec<&[u64]>, words: usize) -> Vec<u64> {
     /// Rows with more columns than this are nearly always covered by chance, and carry no weight.
     const PLENTY: u32 = 32;
-    let mut rows: Vec<(u32, &[u64])> =
-        rows.into_iter().map(|row| (shared(row, row), row)).filter(|&(size, _)| size > 0).collect();
-    rows.sort_by_key(|&(size, _)| size);
+    let size = |row: &[u64]| row.iter().map(|word| word.count_ones()).sum::<u32>();
+    let sizes: Vec<u32> = rows.iter().map(|row| size(row)).collect();
+    let sized = sizes.iter().copied().zip(rows.iter().copied()).filter(|&(size, _)| size > 0);
+    let mut rows = Lists::new(PAGE + 1, sized.map(|own| (own.0 as usize, own))).into_items();
     let weight = |size: u32| u64::from(PLENTY * PLENTY * PLENTY / size);
     let mut open: Vec<_> = rows.iter().copied().take_while(|&(size, _)| size <= PLENTY).collect();
     let mut scores = vec![0; 64 * words];
@@ -52,7 +60,7 @@ fn set_cover(rows: Vec<&[u64]>, words: usize) -> Vec<u64> {
     let mut chosen = vec![0; words];
     let mut order = Vec::new();
     for &(_, row) in &rows {
-        if shared(row, &chosen) > 0 {
+        if meets(row, &chosen) {
             continue;
         }
         let Some(best) = set_bits(row).max_by_key(|&column| scores[column]) else { continue };
@@ -67,15 +75,15 @@ fn set_cover(rows: Vec<&[u64]>, words: usize) -> Vec<u64> {
 
     // Later choices may have made an early one needless.
     let mut needed = vec![0; words];
-    for (_, row) in rows.iter().filter(|(_, row)| shared(row, &chosen) == 1) {
+    for (_, row) in rows.iter().filter(|(_, row)| !meets_twice(row, &chosen)) {
         (0..words).for_each(|word| needed[word] |= row[word] & chosen[word]);
     }
-    rows.retain(|(_, row)| shared(row, &needed) == 0);
+    rows.retain(|(_, row)| !meets(row, &needed));
     for column in order {
         let word = column / 64;
         let bit = 1 << (column % 64);
         if needed[word] & bit == 0
-            && rows.iter().all(|(_, row)| row[word] & bit == 0 || shared(row, &chosen) > 1)
+            && rows.iter().all(|(_, row)| row[word] & bit == 0 || meets_twice(row, &chosen))
         {
             chosen[word] &= !bit;
         }

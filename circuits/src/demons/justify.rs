@@ -138,15 +138,9 @@ impl Justifier {
                 );
             }
             Kind::And | Kind::Output if !value => {
-                let rank = |lit: Lit, port| {
-                    (
-                        !trail.is_false(lit),
-                        trail.is_true(lit),
-                        !self.is_met(lit, trail),
-                        cost(port, false),
-                    )
-                };
-                let chosen = if rank(x, 0) <= rank(y, 1) { x } else { y };
+                let is_x =
+                    self.rank(x, cost(0, false), trail) <= self.rank(y, cost(1, false), trail);
+                let chosen = if is_x { x } else { y };
                 if !trail.is_false(chosen) {
                     return Some(!chosen);
                 }
@@ -158,6 +152,14 @@ impl Justifier {
             }
         }
         None
+    }
+
+    /// The least is the best input to hold an AND at 0: one that is 0 already, or else not 1; then
+    /// one that is needed anyway; then the cheapest.
+    #[inline(always)]
+    fn rank(&self, lit: Lit, cost: Cost, trail: &Trail) -> (u8, Cost) {
+        let distance = u8::from(!trail.is_false(lit)) + u8::from(trail.is_true(lit));
+        (2 * distance + u8::from(!self.is_met(lit, trail)), cost)
     }
 
     /// Takes the path from `slot` through one more gate, and makes goals of what lets it pass.

@@ -58,8 +58,8 @@ impl Lines {
         let reads = netlist.pins().map(|pin| (netlist.pin(pin).net.index(), pin));
         let readers = Lists::new(netlist.nets().len(), reads);
         let mut all = Vec::with_capacity(netlist.nets().len() + netlist.pins().len());
-        let mut of_net = Vec::new();
-        let mut only_branch = Vec::new();
+        let mut of_net = Vec::with_capacity(netlist.nets().len());
+        let mut only_branch = Vec::with_capacity(netlist.nets().len());
         let mut of_pin = vec![None; netlist.pins().len()];
         let mapping = netlist.mapping.as_deref();
         let mut add = |line| {

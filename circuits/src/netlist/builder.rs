@@ -35,13 +35,20 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        let gates = memchr::memchr_iter(b'=', text.as_bytes()).take(text.len() / SHORTEST_GATE);
+        let gates =
+            memchr::memchr_iter(b'=', text.as_bytes()).count().min(text.len() / SHORTEST_GATE);
+
+        // Room for the inputs as well, since a list that has to grow is copied to fresh pages.
+        let nets = gates + gates / 4;
+        let mut netlist = Netlist::default();
+        netlist.nets.reserve(nets);
+        netlist.pins.reserve(2 * nets);
         Self {
             text,
-            netlist: Netlist::default(),
-            nets: FxHashMap::with_capacity_and_hasher(gates.count(), FxBuildHasher),
+            netlist,
+            nets: FxHashMap::with_capacity_and_hasher(nets, FxBuildHasher),
             tables: FxHashMap::default(),
-            places: Vec::new(),
+            places: Vec::with_capacity(nets),
             flops: Vec::new(),
             outputs: Vec::new(),
             warnings: Vec::new(),

@@ -110,7 +110,8 @@ impl Patterns {
             self.unknowns.resize(self.ones.len(), 0);
         }
         for (plane, source) in [(&mut self.ones, ones), (&mut self.unknowns, unknowns)] {
-            for (word, source) in plane.iter_mut().skip(start).zip(source) {
+            let words = plane.get_mut(start..).unwrap_or_default();
+            for (word, source) in words.iter_mut().zip(source) {
                 *word |= (source >> (pattern.index() % GROUP) & 1) << bit;
             }
         }
@@ -203,11 +204,13 @@ struct Text<'a>(&'a Patterns, PatternId);
 
 impl Display for Text<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits: Vec<u8> = self
-            .0
-            .row(self.1)
-            .map(|value| value.map_or(b'X', |one| b'0' + u8::from(one)))
-            .collect();
+        let Self(patterns, pattern) = *self;
+        let (ones, unknowns) = patterns.group(pattern.index() / GROUP);
+        let bit = |word: &u64| (word >> (pattern.index() % GROUP) & 1) as u8;
+        let mut digits: Vec<u8> = ones.iter().map(|word| b'0' + bit(word)).collect();
+        for (digit, word) in digits.iter_mut().zip(unknowns) {
+            *digit = if bit(word) == 1 { b'X' } else { *digit };
+        }
         f.write_str(str::from_utf8(&digits).map_err(|_| fmt::Error)?)
     }
 }

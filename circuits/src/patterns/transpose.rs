@@ -38,10 +38,13 @@ impl Plane {
 
     fn close_group(&mut self, group: usize, width: usize) {
         if !self.bytes.is_empty() {
-            let runs: [&[u8]; 8] = std::array::from_fn(|run| &self.bytes[run * width..][..width]);
-            self.words.resize(group * width, 0);
-            self.words
-                .extend((0..width).map(|column| u64::from_le_bytes(runs.map(|run| run[column]))));
+            self.words.resize((group + 1) * width, 0);
+            let words = &mut self.words[group * width..];
+            for (run, bytes) in self.bytes.chunks_exact(width).enumerate() {
+                for (word, &byte) in words.iter_mut().zip(bytes) {
+                    *word |= u64::from(byte) << (8 * run);
+                }
+            }
             self.bytes.clear();
         }
     }

@@ -103,7 +103,7 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn statement(&mut self) -> Result<(), Diagnostic> {
         let name = self.tokens.name("INPUT, OUTPUT or a net's name")?;
-        if self.tokens.eat("=") {
+        if self.tokens.eat(b'=') {
             let driver = self.driver()?;
             return self.builder.define(name, driver, &self.operands);
         }
@@ -213,11 +213,11 @@ impl<'a> Parser<'a> {
 
     fn read_operands(&mut self) -> Result<(), Diagnostic> {
         self.operands.clear();
-        if !self.tokens.eat("(") {
+        if !self.tokens.eat(b'(') {
             return Err(self.tokens.expected("`(`"));
         }
-        while !self.tokens.eat(")") {
-            if !self.operands.is_empty() && !self.tokens.eat(",") {
+        while !self.tokens.eat(b')') {
+            if !self.operands.is_empty() && !self.tokens.eat(b',') {
                 return Err(self.tokens.expected("`,` or `)`"));
             }
             self.operands.push(self.tokens.name("a net's name")?);
@@ -277,7 +277,7 @@ impl<'a> Tokens<'a> {
         tokens
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Name<'a> {
         let bytes = self.text.as_bytes();
         let class = |at: usize| bytes.get(at).map(|&byte| CLASSES[usize::from(byte)]);
@@ -304,14 +304,16 @@ impl<'a> Tokens<'a> {
         self.last
     }
 
-    fn eat(&mut self, punctuation: &str) -> bool {
-        let found = self.next.text == punctuation;
+    #[inline(always)]
+    fn eat(&mut self, punctuation: u8) -> bool {
+        let found = self.next.text.as_bytes() == [punctuation];
         if found {
             self.advance();
         }
         found
     }
 
+    #[inline(always)]
     fn name(&mut self, what: &str) -> Result<Name<'a>, Diagnostic> {
         match self.next.text.bytes().next().map(|byte| CLASSES[usize::from(byte)]) {
             Some(Class::Name) => Ok(self.advance()),
@@ -320,6 +322,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// Points at the next token, or at the last one if its statement was left unfinished.
+    #[cold]
     fn expected(&self, what: &str) -> Diagnostic {
         if self.next.text.is_empty() {
             self.error(self.last, format!("expected {what}, but the file ends here"))
