@@ -35,25 +35,35 @@ impl Reader {
     }
 }
 
-/// Some of the outputs, and perhaps their neighbours: each bit stands for a 64th of them all.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct OutputSet(u64);
+/// Some of the outputs, and perhaps others. An output has a bit for the 64th of them all that it lies
+/// in, and one for its place within that. So a set of a few is nearly exact, even among thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct OutputSet {
+    coarse: u64,
+    fine: u64,
+}
 
 impl OutputSet {
-    pub(crate) const ALL: Self = Self(u64::MAX);
-    pub(crate) const NONE: Self = Self(0);
+    pub(crate) const ALL: Self = Self { coarse: u64::MAX, fine: u64::MAX };
+    pub(crate) const NONE: Self = Self { coarse: 0, fine: 0 };
+
+    /// The output in `column`, of `count` in all.
+    fn one(column: usize, count: usize) -> Self {
+        let place = column * count.min(64 * 64) / count;
+        Self { coarse: 1 << (64 * column / count), fine: 1 << (place % 64) }
+    }
 
     pub(crate) fn is_within(self, other: Self) -> bool {
-        self.0 & !other.0 == 0
+        self.union(other) == other
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
-        Self(self.0 | other.0)
+        Self { coarse: self.coarse | other.coarse, fine: self.fine | other.fine }
     }
 
     #[inline]
     pub(crate) fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
+        (self.coarse & other.coarse != 0) & (self.fine & other.fine != 0)
     }
 }
 
@@ -188,13 +198,14 @@ fn in_dominator_order(old: &[Node]) -> (Vec<Node>, Vec<Option<NodeId>>, Vec<Node
 }
 
 fn feeds(nodes: &[Node], outputs: &[NodeId]) -> Vec<OutputSet> {
-    let mut feeds = vec![OutputSet(0); nodes.len()];
+    let mut feeds = vec![OutputSet::NONE; nodes.len()];
     for (column, &output) in outputs.iter().enumerate() {
-        feeds[output] = OutputSet(1 << (64 * column / outputs.len()));
+        feeds[output] = OutputSet::one(column, outputs.len());
     }
     for (index, node) in nodes.iter().enumerate().rev() {
         for wire in node.inputs {
-            feeds[NodeId::of(wire)].0 |= feeds[index].0;
+            let source = NodeId::of(wire);
+            feeds[source] = feeds[source].union(feeds[index]);
         }
     }
     feeds
