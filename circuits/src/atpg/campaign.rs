@@ -6,10 +6,12 @@
 use std::collections::BTreeMap;
 
 use rand::seq::SliceRandom;
-use sixfold_solver::{Budget, Outcome};
+use sixfold_solver::{Budget, Lit, Outcome};
 
 use super::fill::{self, BATCH, Draft, Fills};
 use super::lane::{Lanes, most_lanes};
+use super::neighbours::neighbours;
+use super::opening::Opening;
 use super::unite::unite;
 use super::{Context, Options, cover};
 use crate::circuit::Circuit;
@@ -22,15 +24,17 @@ use crate::patterns::{PatternId, Patterns};
 use crate::protocol::Rigour;
 
 /// Random patterns tried first. More would save little search, and cost patterns.
-const RANDOM_PATTERNS: usize = 512;
-/// Faults that a lane takes in a round. Fewer would be dropped more often before their turn, at the
-/// price of more simulation.
-const SHARE: usize = 16;
+const RANDOM_PATTERNS: usize = cover::PAGE;
+/// A round takes a fault for every so many nodes, within these bounds. Fewer would be dropped more
+/// often before their turn, at the price of more simulation, and fewer of their cubes would merge.
+const NODES_A_FAULT_AT_FIRST: usize = 32;
+const SMALLEST_ROUND: usize = 32;
+const LARGEST_ROUND: usize = 256;
 /// Each round simulates the whole circuit. So it takes a fault for every so many nodes, if that is
 /// more: the rounds are then as few on a large circuit as on a small one, and their cubes merge.
 const NODES_A_FAULT: usize = 125;
-/// There is a lane for about this many nodes: a small circuit has few faults to share out.
-const NODES_A_LANE: usize = 500;
+/// There is a lane for about this many nodes: each must set up a solver, and learn the same nogoods anew.
+const NODES_A_LANE: usize = 4000;
 /// Every fault is tried on this many backtracks first, so that a few hard ones cannot use up a time
 /// limit. Those that remain are tried again on ever larger budgets.
 const FIRST_BUDGET: u64 = 256;
@@ -45,6 +49,16 @@ const ENUMERATED: usize = 18;
 /// It is quicker even than the first, with this many, where the search has guards to meet.
 const ENUMERATED_AT_ONCE: usize = 14;
 
+type Search<'a> = fn(&mut Generator<'a>, Target, Budget<'_>) -> Result<Vec<Lit>, Outcome>;
+
+fn whole_search(
+    generator: &mut Generator<'_>,
+    target: Target,
+    budget: Budget<'_>,
+) -> Result<Vec<Lit>, Outcome> {
+    generator.solve(&[target], &[], budget)
+}
+
 pub(super) struct Campaign {
     patterns: Patterns,
     /// A fault is aborted until it is decided.
@@ -52,6 +66,7 @@ pub(super) struct Campaign {
     /// The faults to decide, and those that are still undecided, in the simulator's order.
     targets: Vec<Target>,
     live: Vec<Target>,
+    opening: Option<Opening>,
 }
 
 impl Campaign {
@@ -61,7 +76,13 @@ impl Campaign {
             RANDOM_PATTERNS,
             &mut context.random,
         );
-        let mut campaign = Self::simulate(context, patterns, targets);
+        let mut campaign = match Opening::new(&context.simulator, &patterns, &targets) {
+            Some(opening) => {
+                let firsts = opening.first_detections();
+                Self { opening: Some(opening), ..Self::after(context, patterns, targets, firsts) }
+            }
+            None => Self::simulate(context, patterns, targets),
+        };
         campaign.generate_cubes(context);
         campaign
     }
@@ -89,8 +110,19 @@ impl Campaign {
         targets: Vec<Target>,
     ) -> Self {
         let firsts = context.simulator.first_detections(&patterns, &targets);
+        Self::after(context, patterns, targets, firsts)
+    }
+
+    /// `firsts` has the first of `patterns` that detects each target.
+    fn after(
+        context: &Context<'_>,
+        patterns: Patterns,
+        targets: Vec<Target>,
+        firsts: Vec<Option<PatternId>>,
+    ) -> Self {
         let verdicts = vec![Verdict::Aborted; context.circuit.faults().classes().len()];
-        let mut campaign = Self { patterns, verdicts, live: targets.clone(), targets };
+        let mut campaign =
+            Self { patterns, verdicts, live: targets.clone(), targets, opening: None };
         campaign.drop_decided(context, firsts);
         campaign
     }
@@ -115,16 +147,22 @@ impl Campaign {
 
     /// A few of the patterns that detect all that they do.
     pub(super) fn compact(&self, context: &Context<'_>) -> Patterns {
-        cover::compact(&context.simulator, &self.patterns, self.detected().collect())
+        cover::compact(
+            &context.simulator,
+            &self.patterns,
+            self.detected().collect(),
+            self.opening.as_ref(),
+        )
     }
 
     fn generate_cubes(&mut self, context: &mut Context<'_>) {
         let graph = context.simulator.graph;
         let limit = context.options.backtrack_limit;
         let monitor = context.monitor;
-        let lane_count =
-            (graph.nodes.len() / NODES_A_LANE).next_power_of_two().clamp(2, most_lanes(graph));
-        let round = (lane_count * SHARE).max(graph.nodes.len() / NODES_A_FAULT);
+        let nodes = graph.nodes.len();
+        let lane_count = (nodes / NODES_A_LANE).next_power_of_two().min(most_lanes(graph));
+        let round = (nodes / NODES_A_FAULT_AT_FIRST).clamp(SMALLEST_ROUND, LARGEST_ROUND);
+        let round = round.max(nodes / NODES_A_FAULT);
         let mut lanes = Lanes::new(graph, Generator::new);
         let first = if graph.has_blind_nodes() { FIRST_GUARDED_BUDGET } else { FIRST_BUDGET };
         let mut budget = first.min(limit);
@@ -133,6 +171,9 @@ impl Campaign {
             return self.enumerate(context);
         }
         loop {
+            // A sketch may miss its fault, which then needs a further pass.
+            let search =
+                if budget == first && budget < limit { Generator::sketch } else { whole_search };
             let mut queue = self.live.clone();
             queue.shuffle(&mut context.random);
             while !queue.is_empty() && !monitor.should_stop() {
@@ -143,6 +184,7 @@ impl Campaign {
                     context,
                     &mut lanes,
                     batch.chunks(batch.len().div_ceil(lane_count).max(1)).collect(),
+                    search,
                     budget,
                 );
             }
@@ -187,19 +229,24 @@ impl Campaign {
             if self.live.is_empty() || context.monitor.should_stop() {
                 return;
             }
-            let firsts = context.simulator.first_detections(&patterns, &self.live);
-            let mut kept = BTreeMap::new();
-            let mut keep = |first: PatternId| {
-                *kept.entry(first).or_insert_with(|| {
-                    self.patterns.push_from(&patterns, first);
-                    PatternId::new(self.patterns.len() - 1)
-                })
-            };
-            let firsts: Vec<_> = firsts.into_iter().map(|first| first.map(&mut keep)).collect();
-            self.drop_decided(context, firsts);
+            self.try_patterns(context, &patterns);
         }
         self.live.iter().for_each(|target| self.verdicts[target.class] = Verdict::Redundant);
         self.drop_decided(context, []);
+    }
+
+    /// Simulates `patterns` on the live faults, and keeps those that are the first to detect one.
+    fn try_patterns(&mut self, context: &Context<'_>, patterns: &Patterns) {
+        let firsts = context.simulator.first_detections(patterns, &self.live);
+        let mut kept = BTreeMap::new();
+        let mut keep = |first: PatternId| {
+            *kept.entry(first).or_insert_with(|| {
+                self.patterns.push_from(patterns, first);
+                PatternId::new(self.patterns.len() - 1)
+            })
+        };
+        let firsts: Vec<_> = firsts.into_iter().map(|first| first.map(&mut keep)).collect();
+        self.drop_decided(context, firsts);
     }
 
     fn round<'a>(
@@ -207,6 +254,7 @@ impl Campaign {
         context: &mut Context<'_>,
         lanes: &mut Lanes<'a, Generator<'a>>,
         shares: Vec<&[Target]>,
+        search: Search<'a>,
         backtracks: u64,
     ) {
         let monitor = context.monitor;
@@ -214,8 +262,7 @@ impl Campaign {
             let should_stop = || monitor.should_stop();
             let budget = Budget::conflicts(backtracks).or_until(&should_stop);
             let due = share.iter().take_while(|_| !should_stop());
-            due.map(|&target| (target.class, generator.solve(&[target], &[], budget)))
-                .collect::<Vec<_>>()
+            due.map(|&target| (target.class, search(generator, target, budget))).collect::<Vec<_>>()
         });
         let mut cubes = Vec::new();
         for (class, result) in results.into_iter().flatten() {
@@ -226,12 +273,21 @@ impl Campaign {
             }
         }
         self.drop_decided(context, []);
-        for cubes in unite(context.simulator.graph, cubes).chunks(BATCH) {
+        let graph = context.simulator.graph;
+        let found = cubes.len();
+        let united = unite(graph, cubes);
+        for cubes in united.chunks(BATCH) {
             let drafts: Vec<Draft<'_>> =
                 cubes.iter().map(|cube| Draft { cube, near: None }).collect();
             let fills = Fills::new(&context.simulator, &drafts, &self.live, &mut context.random);
             let firsts = fills.append_best(self.live.len(), |_| 1, &mut self.patterns);
             self.drop_decided(context, firsts);
+        }
+
+        // A neighbour takes a pattern of its own, so they are tried only where cubes hardly merge.
+        if 2 * united.len() > found && !self.live.is_empty() {
+            let patterns = neighbours(graph, &united, &mut context.random);
+            self.try_patterns(context, &patterns);
         }
     }
 

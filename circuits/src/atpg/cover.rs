@@ -4,29 +4,37 @@
 //! earlier pattern detects; that is a set-cover problem. Its chosen patterns then drop whatever else
 //! they detect. So memory is bounded by the page, and a short list is one set cover.
 
+use super::opening::Opening;
 use crate::lists::Lists;
 use crate::logic::Target;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::{Simulator, set_bits};
 
 /// Patterns in a page: a cache line of the matrix for each fault.
-const PAGE: usize = 512;
+pub(super) const PAGE: usize = 512;
 
 /// `faults` pairs each target, in the simulator's order, with the first pattern that detects it.
 pub(super) fn compact(
     simulator: &Simulator<'_>,
     patterns: &Patterns,
     mut faults: Vec<(Target, PatternId)>,
+    opening: Option<&Opening>,
 ) -> Patterns {
     let mut kept = Patterns::new(patterns.width());
     for start in (0..patterns.len()).step_by(PAGE).rev() {
         let page = patterns.slice(start..patterns.len().min(start + PAGE));
         let targets: Vec<Target> = faults.iter().map(|&(target, _)| target).collect();
-        let matrix = simulator.matrix(&page, &targets);
+        let matrix;
+        let rows = if let Some(opening) = opening.filter(|_| start == 0) {
+            opening.rows(&targets)
+        } else {
+            matrix = simulator.matrix(&page, &targets);
+            (0..targets.len()).map(|fault| matrix.row(fault)).collect()
+        };
         let due = (0..faults.len()).filter(|&fault| faults[fault].1.index() >= start);
-        let chosen = set_cover(due.map(|fault| matrix.row(fault)).collect(), page.groups());
+        let chosen = set_cover(due.map(|fault| rows[fault]).collect(), page.groups());
         set_bits(&chosen).for_each(|pattern| kept.push_from(&page, PatternId::new(pattern)));
-        let mut rows = (0..).map(|fault| matrix.row(fault));
+        let mut rows = rows.into_iter();
         faults.retain(|_| rows.next().is_some_and(|row| !meets(row, &chosen)));
     }
     kept

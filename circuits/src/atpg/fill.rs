@@ -37,7 +37,7 @@ pub(super) fn all_patterns(graph: &Graph) -> impl Iterator<Item = Patterns> {
     })
 }
 
-fn random_words(width: usize, len: usize, random: &mut impl RngCore) -> Vec<u64> {
+pub(super) fn random_words(width: usize, len: usize, random: &mut impl RngCore) -> Vec<u64> {
     (0..len.div_ceil(GROUP) * width).map(|_| random.next_u64()).collect()
 }
 

@@ -9,6 +9,8 @@ mod cube;
 mod fill;
 mod lane;
 mod ledger;
+mod neighbours;
+mod opening;
 mod options;
 mod pack;
 mod rank;

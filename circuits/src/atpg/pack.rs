@@ -81,7 +81,7 @@ pub(super) fn repack(
         context.monitor.progress(Stage::Packing, detected.len(), detected.len() + live.len());
     }
     detected.sort_unstable();
-    Some(cover::compact(&context.simulator, &patterns, detected))
+    Some(cover::compact(&context.simulator, &patterns, detected, None))
 }
 
 /// Packs the faults of `queue` whose places fall to this lane, then any others that still fit.

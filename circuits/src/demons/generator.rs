@@ -47,15 +47,20 @@ impl<'a> Generator<'a> {
             .iter()
             .all(|&target| self.trace_region(target).is_some_and(|stem| self.inject(stem)));
         let outcome = if is_open { self.search(Level::ROOT, budget) } else { Outcome::Impossible };
-        let inputs = self
-            .demons
-            .justifier
-            .needed_nodes(&self.demons.cones)
-            .filter(|&node| graph.nodes[node].kind == Kind::Input);
-        let cube = (outcome == Outcome::Found)
-            .then(|| inputs.map(|node| self.solver.trail().phase(node.wire().var())).collect());
+        let cube = self.cube(outcome);
         self.close();
-        cube.ok_or(outcome)
+        cube
+    }
+
+    /// The values of the inputs that a search has needed, if it has found any.
+    pub(super) fn cube(&self, outcome: Outcome) -> Result<Vec<Lit>, Outcome> {
+        if outcome != Outcome::Found {
+            return Err(outcome);
+        }
+        let graph = self.demons.cones.graph;
+        let needed = self.demons.justifier.needed_nodes(&self.demons.cones);
+        let inputs = needed.filter(|&node| graph.nodes[node].kind == Kind::Input);
+        Ok(inputs.map(|node| self.solver.trail().phase(node.wire().var())).collect())
     }
 
     /// For each of `others`, whether what `target` implies leaves it no way to its region's stem.

@@ -18,7 +18,7 @@ use sixfold_solver::{Lit, Var};
 use crate::faults::ClassId;
 use crate::id::id;
 pub(crate) use agenda::Agenda;
-pub(crate) use graph::{Graph, OutputSet};
+pub(crate) use graph::{Graph, OutputSet, Reader};
 pub(crate) use marks::Marks;
 pub(crate) use network::Network;
 pub(crate) use scoap::{Cost, Scoap};

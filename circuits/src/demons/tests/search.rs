@@ -74,6 +74,30 @@ fn faults_get_a_common_cube_exactly_when_they_share_a_test() {
 }
 
 #[test]
+fn a_sketch_is_mostly_a_test_and_only_a_fault_with_no_test_is_refuted() {
+    let mut hits = 0;
+    let mut misses = 0;
+    let mut refuted = 0;
+    for_circuits(400, |graph, faults, seed| {
+        let mut generator = Generator::new(graph);
+        for (target, tests) in faults {
+            match generator.sketch(*target, Budget::UNLIMITED) {
+                Ok(cube) if fills(graph, &cube).iter().all(|row| tests.contains(row)) => hits += 1,
+                Ok(_) => misses += 1,
+                Err(outcome) => {
+                    assert!(outcome == Outcome::Impossible && tests.is_empty(), "seed {seed}");
+                    refuted += 1;
+                }
+            }
+            // What a sketch has learnt holds for a whole search as well.
+            let cube = generator.solve(&[*target], &[], Budget::UNLIMITED);
+            assert_eq!(cube.is_ok(), !tests.is_empty(), "seed {seed}");
+        }
+    });
+    assert!(hits > 2 * misses && refuted > 1000, "{hits} hits, {misses} misses, {refuted} refuted");
+}
+
+#[test]
 fn every_fill_of_a_packed_cube_detects_every_fault_that_was_added() {
     let mut further = 0;
     for_circuits(400, |graph, faults, seed| {
