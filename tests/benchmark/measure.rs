@@ -41,7 +41,12 @@ fn least_of(repeats: usize, mut job: impl FnMut()) -> f64 {
 
 /// The wall time and peak memory of a whole process, which must succeed.
 pub fn cost_of(command: &mut Command) -> Cost {
-    let (cost, status) = cost_and_status(command.stdout(Stdio::null()), REPEATS);
+    cost_in(REPEATS, command)
+}
+
+/// The same in at most so many runs.
+pub fn cost_in(repeats: usize, command: &mut Command) -> Cost {
+    let (cost, status) = cost_and_status(command.stdout(Stdio::null()), repeats);
     assert!(status.success(), "{command:?}: {status}");
     cost
 }

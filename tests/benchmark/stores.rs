@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use sixfold_microcode::{PlaceError, PlaceOptions, Program, ReadOptions, Sources};
 
-use crate::measure::{cost_of, header, ratio, row, sixfold};
+use crate::measure::{cost_in, header, ratio, row, sixfold};
 use crate::support::microprograms::{MACHINES, loops_in_pages, repeated_parts};
 
 /// Each size of store, and how many sources are made for it at each percentage.
@@ -54,7 +54,7 @@ fn measure(text: &str) -> Seconds {
     if least.placing.is_finite() {
         let file = tempfile::Builder::new().suffix(".mc").tempfile().unwrap();
         std::fs::write(&file, text).unwrap();
-        least.whole = cost_of(sixfold("microcode assign").arg(file.path())).seconds;
+        least.whole = cost_in(REPEATS, sixfold("microcode assign").arg(file.path())).seconds;
     }
     least
 }
