@@ -50,10 +50,18 @@ pub(crate) struct Nogoods {
     /// and share the empty list 0.
     list_of: Vec<u32>,
     lists: Vec<Vec<Watch>>,
+    /// A bit for each literal whose list may not be empty. Unlike the lists, these stay in the cache.
+    watched: Vec<u64>,
     /// The nogoods that mention a variable of an open scope, each with its newest variable.
     scoped: Vec<(NogoodId, Var)>,
     learnt_since_deletion: usize,
     deletion_interval: usize,
+}
+
+/// The word and the bit that stand for `lit` in a set of literals.
+#[inline]
+fn place_of(lit: Lit) -> (usize, u64) {
+    (lit.index() / 64, 1 << (lit.index() % 64))
 }
 
 impl Nogoods {
@@ -63,6 +71,7 @@ impl Nogoods {
             free: Vec::new(),
             list_of: Vec::new(),
             lists: vec![Vec::new()],
+            watched: Vec::new(),
             scoped: Vec::new(),
             learnt_since_deletion: 0,
             deletion_interval: FIRST_DELETION,
@@ -103,13 +112,15 @@ impl Nogoods {
     /// Visits the nogoods that watch `lit`, which has come to hold.
     #[inline]
     pub(crate) fn wake(&mut self, lit: Lit, trail: &mut Trail) -> Propagation {
-        match self.list_of.get(lit.index()) {
-            None | Some(0) => Ok(()),
-            Some(&list) => self.visit(lit, list as usize, trail),
+        let (word, bit) = place_of(lit);
+        match self.watched.get(word) {
+            Some(word) if word & bit != 0 => self.visit(lit, trail),
+            _ => Ok(()),
         }
     }
 
-    fn visit(&mut self, lit: Lit, list: usize, trail: &mut Trail) -> Propagation {
+    fn visit(&mut self, lit: Lit, trail: &mut Trail) -> Propagation {
+        let list = self.list_of[lit.index()] as usize;
         let mut watches = mem::take(&mut self.lists[list]);
         let (mut kept, mut next, mut result) = (0, 0, Ok(()));
         while next < watches.len() && result.is_ok() {
@@ -135,15 +146,23 @@ impl Nogoods {
             kept += 1;
         }
         watches.drain(kept..next);
+        if watches.is_empty() {
+            let (word, bit) = place_of(lit);
+            self.watched[word] &= !bit;
+        }
         self.lists[list] = watches;
         result
     }
 
     #[inline]
     fn watch(&mut self, lit: Lit, watch: Watch) {
+        let (word, bit) = place_of(lit);
         if self.list_of.len() <= lit.index() {
             self.list_of.resize(lit.index() + 1, 0);
+            self.watched.resize(word + 1, 0);
         }
+        self.watched[word] |= bit;
+
         let list = &mut self.list_of[lit.index()];
         if *list == 0 {
             *list = self.lists.len() as u32;

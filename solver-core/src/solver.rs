@@ -4,6 +4,7 @@
 //! that holds premises and owns the variables made while it is open. A search never jumps below the
 //! innermost scope, its *floor*, so what the premises imply is computed once. Closing a scope
 //! forgets its premises, its variables and the nogoods over them, and keeps the other nogoods.
+//! What those have deduced from the outer scopes alone goes on holding.
 
 use crate::activity::Activity;
 use crate::analyze::{Analysis, Reasons};
@@ -51,8 +52,8 @@ pub struct Solver {
     scopes: Vec<Var>,
     /// The outermost level that is known to be contradictory.
     failed: Option<Level>,
-    /// Literals learnt to hold outright while a scope was open. They wait for the root level.
-    facts: Vec<Lit>,
+    /// Literals learnt to hold at a level below the floor, which they wait for.
+    facts: Vec<(Lit, Level)>,
     core: Vec<Lit>,
     statistics: Statistics,
 }
@@ -138,10 +139,23 @@ impl Solver {
         self.activity.clear();
         self.nogoods.drop_vars(first);
         self.trail.drop_vars(first);
-        self.facts.retain(|fact| fact.var() < first);
-        while let Some(fact) = self.facts.pop_if(|_| self.scopes.is_empty()) {
-            self.forbid(&[!fact]);
+        self.restate_facts(first);
+    }
+
+    /// States again what was learnt in the scope that began at `first`, and owes nothing to it.
+    fn restate_facts(&mut self, first: Var) {
+        let floor = self.floor();
+        let mut facts = std::mem::take(&mut self.facts);
+        facts.retain(|&(fact, _)| fact.var() < first);
+        for &(fact, _) in facts.iter().rev() {
+            if floor == Level::ROOT {
+                self.forbid(&[!fact]);
+            } else if self.trail.assign(fact, Reason::Chosen).is_err() {
+                self.fail();
+            }
         }
+        facts.retain(|&(_, level)| level < floor);
+        self.facts = facts;
     }
 
     /// Makes `premises` hold until the innermost scope closes, and propagates. Returns false if
@@ -256,10 +270,13 @@ impl Solver {
             return false;
         }
         self.statistics.conflicts += 1;
-        self.backjump(demon, self.analysis.backjump_level().max(floor));
+        let level = self.analysis.backjump_level();
+        self.backjump(demon, level.max(floor));
         let nogood = &self.analysis.nogood;
-        let reason = if let [lit] = nogood[..] {
-            self.facts.extend((floor > Level::ROOT).then_some(!lit));
+        if level < floor {
+            self.facts.push((!nogood[0], level));
+        }
+        let reason = if nogood.len() == 1 {
             Reason::Pair(Lit::TRUE, Lit::TRUE)
         } else {
             let origin = Origin::Learnt { glue: self.analysis.glue() };

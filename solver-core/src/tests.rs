@@ -175,3 +175,24 @@ fn a_prompt_budget_stops_a_search_that_meets_no_conflict() {
     assert_eq!(solver.solve(&mut client, &[], budget.promptly()), Outcome::Spent);
     assert_eq!(solver.solve(&mut client, &[], budget), Outcome::Found);
 }
+
+#[test]
+fn what_is_learnt_from_an_outer_scope_alone_holds_until_that_closes() {
+    let mut solver = Solver::new();
+    let mut client = NogoodsOnly::default();
+    let [premise, follows, other] = [(); 3].map(|()| solver.new_var().lit());
+    solver.forbid(&[premise, !follows, other]);
+    solver.forbid(&[premise, !follows, !other]);
+
+    solver.open_scope(&mut client);
+    assert!(solver.hold(&mut client, &[premise]));
+    assert_eq!(solver.trail().value(follows), None);
+
+    solver.open_scope(&mut client);
+    assert_eq!(solver.solve(&mut client, &[], Budget::UNLIMITED), Outcome::Found);
+    solver.close_scope(&mut client);
+    assert_eq!(solver.trail().value(follows), Some(true));
+
+    solver.close_scope(&mut client);
+    assert_eq!(solver.trail().value(follows), None);
+}

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use bitvec::vec::BitVec;
 use sixfold_solver::{Cause, Lit, Propagation, Trail, Var};
 
 use super::fanout::Fanout;
@@ -56,6 +57,8 @@ pub(super) struct Cones<'a> {
     hooks: Vec<Hook>,
     /// For each node, one more than the place of its last hook, or 0.
     last_hook: Vec<u32>,
+    /// Whether that is not 0. Most nodes have no hook, and these bits stay in the cache.
+    is_hooked: BitVec,
 }
 
 impl<'a> Cones<'a> {
@@ -67,6 +70,7 @@ impl<'a> Cones<'a> {
             branch_readers: Vec::new(),
             hooks: Vec::new(),
             last_hook: vec![0; graph.nodes.len()],
+            is_hooked: BitVec::repeat(false, graph.nodes.len()),
         }
     }
 
@@ -110,7 +114,10 @@ impl<'a> Cones<'a> {
         self.slots.clear();
         self.branch_paths.clear();
         self.branch_readers.clear();
-        self.hooks.drain(..).for_each(|hook| self.last_hook[hook.node] = 0);
+        for hook in self.hooks.drain(..) {
+            self.last_hook[hook.node] = 0;
+            self.is_hooked.set(hook.node.index(), false);
+        }
     }
 
     /// Adds the cone that `reach` has found, and returns its stem's slot. No line is on a path yet.
@@ -201,13 +208,15 @@ impl<'a> Cones<'a> {
         if trail.value(node.wire()).is_none() {
             self.hooks.push(Hook { node, slot, previous: self.last_hook[node] });
             self.last_hook[node] = self.hooks.len() as u32;
+            self.is_hooked.set(node.index(), true);
         }
     }
 
     #[inline]
     pub(super) fn wake(&mut self, lit: Lit, trail: &mut Trail) -> Propagation {
         match self.role(lit.var()) {
-            Role::Good(node) => self.wake_good(node, trail),
+            Role::Good(node) if self.is_hooked[node.index()] => self.wake_good(node, trail),
+            Role::Good(_) => Ok(()),
             Role::Faulty(slot) => self.wake_readers(slot, trail),
             Role::Path(slot) => {
                 self.slots[slot].gate.path_demon(trail)?;
