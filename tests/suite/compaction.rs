@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::num::NonZeroU16;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use sixfold_circuits::{Effort, Fill, Monitor, Options, Stage, TestSet, Verdict, generate};
 
@@ -26,6 +26,16 @@ fn assert_complete(case: &Case, tests: &TestSet) {
         "{}",
         case.text
     );
+}
+
+/// AND gates with no input in common. Together they need one pattern more than each has inputs.
+fn wide_gates(gates: usize, inputs: usize) -> String {
+    let gate = |gate: usize| {
+        let names: Vec<String> = (0..inputs).map(|input| format!("x{gate}_{input}")).collect();
+        let declared: String = names.iter().map(|name| format!("INPUT({name})\n")).collect();
+        format!("{declared}OUTPUT(y{gate})\ny{gate} = AND({})\n", names.join(", "))
+    };
+    (0..gates).map(gate).collect()
 }
 
 #[test]
@@ -87,6 +97,41 @@ fn a_run_that_is_stopped_while_it_compacts_has_a_complete_set() {
         assert_complete(&case, &generate(&case.circuit, &options, &monitor));
         assert!(monitor.should_stop());
     }
+}
+
+#[test]
+fn a_stop_at_any_point_of_a_long_simulation_leaves_a_complete_set() {
+    /// Stops the run when it has been asked so many times since the last fault was decided.
+    struct Fuse {
+        is_lit: AtomicBool,
+        asked: AtomicUsize,
+        length: usize,
+    }
+    impl Monitor for Fuse {
+        fn progress(&self, stage: Stage, done: usize, total: usize) {
+            self.is_lit.fetch_or(stage == Stage::Generating && done == total, Relaxed);
+        }
+
+        fn should_stop(&self) -> bool {
+            self.is_lit.load(Relaxed) && self.asked.fetch_add(1, Relaxed) >= self.length
+        }
+    }
+    let case = Case::new(wide_gates(300, 16));
+    let counts = [0, 2, 4, 6, 8, 12, 100, 1000, 6000, usize::MAX].map(|length| {
+        let fuse = Fuse { is_lit: AtomicBool::new(false), asked: AtomicUsize::new(0), length };
+        let tests = generate(&case.circuit, &Options::default(), &fuse);
+        assert_complete(&case, &tests);
+        tests.patterns.len()
+    });
+    assert!(counts[0] > 17 && counts[9] == 17, "{counts:?}");
+}
+
+#[test]
+fn a_set_that_is_searched_a_window_at_a_time_stays_complete() {
+    let case = Case::new(wide_gates(2, 600));
+    let tests = run(&case, |_| {});
+    assert_complete(&case, &tests);
+    assert_eq!(tests.patterns.len(), 601);
 }
 
 #[test]

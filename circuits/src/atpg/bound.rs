@@ -9,17 +9,17 @@ use std::cmp::Reverse;
 use rand::Rng;
 use sixfold_solver::{Budget, Outcome};
 
-use super::Context;
+use super::{Context, rank};
 use crate::demons::Generator;
 use crate::logic::Target;
-use crate::monitor::Stage;
+use crate::monitor::{Monitor, Stage};
 use crate::patterns::Patterns;
 
 /// The faults considered: those that the local search could least often cover twice. The table of pairs has a byte for
 /// each two of them.
 const MOST_CANDIDATES: usize = 4000;
 /// The backtracks for a pair. If they run out, it counts as compatible.
-const PAIR_BUDGET: Budget<'_> = Budget::conflicts(200);
+const PAIR_BACKTRACKS: u64 = 200;
 /// After this many sweeps with no larger clique, a part of it is dropped to get elsewhere.
 const PATIENCE: u64 = 30;
 
@@ -34,6 +34,7 @@ struct Pairs<'a> {
     faults: Vec<Target>,
     table: Vec<Vec<Pair>>,
     generator: Generator<'a>,
+    monitor: &'a dyn Monitor,
 }
 
 impl Pairs<'_> {
@@ -43,7 +44,12 @@ impl Pairs<'_> {
 
     fn prove_incompatible(&mut self, a: usize, b: usize) -> bool {
         if self.table[a][b] == Pair::Unknown {
-            let result = self.generator.solve(&[self.faults[a], self.faults[b]], &[], PAIR_BUDGET);
+            let should_stop = || self.monitor.should_stop();
+            if should_stop() {
+                return false;
+            }
+            let budget = Budget::conflicts(PAIR_BACKTRACKS).or_until(&should_stop);
+            let result = self.generator.solve(&[self.faults[a], self.faults[b]], &[], budget);
             self.set(
                 a,
                 b,
@@ -60,26 +66,26 @@ impl Pairs<'_> {
 
 /// `patterns` detects all of `targets`, so the result has no more faults than it has patterns. Where
 /// the two are as many, each member is detected just once in every such set; so the faults with the
-/// most `scarcity` in the local search are tried first.
+/// most `scarcity` in the local search are tried first. Returns `None` if the run is stopped.
 pub(super) fn independent_faults(
     context: &mut Context<'_>,
     targets: &[Target],
     scarcity: &[u32],
     patterns: &Patterns,
     work: u64,
-) -> Vec<Target> {
-    let matrix = context.simulator.matrix(patterns, targets);
-    let mut places: Vec<usize> = (0..targets.len()).collect();
-    places.sort_by_cached_key(|&place| {
-        (Reverse(scarcity[place]), matrix.count(place), context.random.random::<u32>())
-    });
-    places.truncate(MOST_CANDIDATES);
-    let faults: Vec<Target> = places.iter().map(|&place| targets[place]).collect();
-    let count = places.len();
+) -> Option<Vec<Target>> {
+    let faults = candidates(context, targets, scarcity, patterns)?;
+    let mut in_order = faults.clone();
+    in_order.sort_unstable();
+    let matrix = context.simulator.matrix(patterns, &in_order);
+    let places: Vec<usize> =
+        faults.iter().map(|fault| in_order.partition_point(|other| other < fault)).collect();
+    let count = faults.len();
     let mut pairs = Pairs {
         faults: faults.clone(),
         table: vec![vec![Pair::Unknown; count]; count],
         generator: Generator::new(context.simulator.graph),
+        monitor: context.monitor,
     };
     for a in (0..count).take_while(|_| !context.monitor.should_stop()) {
         for (b, is_ruled_out) in
@@ -145,5 +151,24 @@ pub(super) fn independent_faults(
         }
     }
     best.sort_unstable_by_key(|&fault| faults[fault].class);
-    best.into_iter().map(|fault| faults[fault]).collect()
+    (!context.monitor.should_stop()).then(|| best.into_iter().map(|fault| faults[fault]).collect())
+}
+
+/// The faults that are likeliest to be in a large clique, the likeliest first.
+fn candidates(
+    context: &mut Context<'_>,
+    targets: &[Target],
+    scarcity: &[u32],
+    patterns: &Patterns,
+) -> Option<Vec<Target>> {
+    let counts = rank::counts(context, targets, patterns)?;
+    let mut places: Vec<usize> = (0..targets.len()).collect();
+    places.sort_by_cached_key(|&place| {
+        (
+            Reverse(scarcity[targets[place].class.index()]),
+            counts[place],
+            context.random.random::<u32>(),
+        )
+    });
+    Some(places.into_iter().take(MOST_CANDIDATES).map(|place| targets[place]).collect())
 }

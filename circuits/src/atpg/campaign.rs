@@ -146,13 +146,8 @@ impl Campaign {
     }
 
     /// A few of the patterns that detect all that they do.
-    pub(super) fn compact(&self, context: &Context<'_>) -> Patterns {
-        cover::compact(
-            &context.simulator,
-            &self.patterns,
-            self.detected().collect(),
-            self.opening.as_ref(),
-        )
+    pub(super) fn compact(&self, context: &Context<'_>) -> cover::Cover {
+        cover::compact(context, &self.patterns, self.detected().collect(), self.opening.as_ref())
     }
 
     fn generate_cubes(&mut self, context: &mut Context<'_>) {

@@ -4,40 +4,100 @@
 //! earlier pattern detects; that is a set-cover problem. Its chosen patterns then drop whatever else
 //! they detect. So memory is bounded by the page, and a short list is one set cover.
 
+use std::collections::BTreeMap;
+
+use super::Context;
 use super::opening::Opening;
 use crate::lists::Lists;
 use crate::logic::Target;
 use crate::patterns::{PatternId, Patterns};
-use crate::sim::{Simulator, set_bits};
+use crate::sim::set_bits;
 
 /// Patterns in a page: a cache line of the matrix for each fault.
 pub(super) const PAGE: usize = 512;
 
-/// `faults` pairs each target, in the simulator's order, with the first pattern that detects it.
+/// A complete set of patterns.
+#[derive(Clone)]
+pub(super) struct Cover {
+    pub(super) patterns: Patterns,
+    /// By class: one of them that detects it.
+    pub(super) tests: Vec<Option<PatternId>>,
+}
+
+/// `faults` pairs each target, in the simulator's order, with the first pattern that detects it. If
+/// the run is stopped, the faults that are left keep those patterns.
 pub(super) fn compact(
-    simulator: &Simulator<'_>,
+    context: &Context<'_>,
     patterns: &Patterns,
     mut faults: Vec<(Target, PatternId)>,
     opening: Option<&Opening>,
-) -> Patterns {
-    let mut kept = Patterns::new(patterns.width());
-    for start in (0..patterns.len()).step_by(PAGE).rev() {
-        let page = patterns.slice(start..patterns.len().min(start + PAGE));
+) -> Cover {
+    let mut cover = Cover::new(context);
+    for (start, page) in pages(patterns).rev() {
         let targets: Vec<Target> = faults.iter().map(|&(target, _)| target).collect();
         let matrix;
         let rows = if let Some(opening) = opening.filter(|_| start == 0) {
             opening.rows(&targets)
         } else {
-            matrix = simulator.matrix(&page, &targets);
+            matrix = context.simulator.matrix_until(&page, &targets, context.monitor);
+            let Some(matrix) = &matrix else { break };
             (0..targets.len()).map(|fault| matrix.row(fault)).collect()
         };
         let due = (0..faults.len()).filter(|&fault| faults[fault].1.index() >= start);
         let chosen = set_cover(due.map(|fault| rows[fault]).collect(), page.groups());
-        set_bits(&chosen).for_each(|pattern| kept.push_from(&page, PatternId::new(pattern)));
-        let mut rows = rows.into_iter();
-        faults.retain(|_| rows.next().is_some_and(|row| !meets(row, &chosen)));
+
+        let mut kept = vec![None; page.len()];
+        for column in set_bits(&chosen) {
+            kept[column] = Some(cover.keep(&page, PatternId::new(column)));
+        }
+        for (target, row) in targets.iter().zip(rows) {
+            cover.tests[target.class] = first_shared(row, &chosen).and_then(|column| kept[column]);
+        }
+        faults.retain(|(target, _)| cover.tests[target.class].is_none());
     }
-    kept
+    cover.adopt(patterns, faults);
+    cover
+}
+
+/// The pages of `patterns`, each with the place of its first pattern.
+pub(super) fn pages(patterns: &Patterns) -> impl DoubleEndedIterator<Item = (usize, Patterns)> {
+    let starts = (0..patterns.len()).step_by(PAGE);
+    starts.map(|start| (start, patterns.slice(start..patterns.len().min(start + PAGE))))
+}
+
+impl Cover {
+    /// A set with no pattern yet.
+    pub(super) fn new(context: &Context<'_>) -> Self {
+        Self {
+            patterns: Patterns::new(context.simulator.graph.inputs.len()),
+            tests: vec![None; context.circuit.faults().classes().len()],
+        }
+    }
+
+    /// Adds the patterns of `source` that `faults` are paired with, each once.
+    pub(super) fn adopt(
+        &mut self,
+        source: &Patterns,
+        faults: impl IntoIterator<Item = (Target, PatternId)>,
+    ) {
+        let mut kept = BTreeMap::new();
+        for (target, test) in faults {
+            let test = *kept.entry(test).or_insert_with(|| self.keep(source, test));
+            self.tests[target.class] = Some(test);
+        }
+    }
+
+    fn keep(&mut self, source: &Patterns, pattern: PatternId) -> PatternId {
+        self.patterns.push_from(source, pattern);
+        PatternId::new(self.patterns.len() - 1)
+    }
+}
+
+/// The first of `columns` that `row` has.
+fn first_shared(row: &[u64], columns: &[u64]) -> Option<usize> {
+    let shared = row.iter().zip(columns).map(|(row, columns)| row & columns);
+    let (place, word) = shared.enumerate().find(|&(_, word)| word != 0)?;
+    Some(64 * place + word.trailing_zeros() as usize)
 }
 
 fn meets(row: &[u64], columns: &[u64]) -> bool {

@@ -4,6 +4,7 @@
 use rand::RngCore;
 use sixfold_solver::Lit;
 
+use super::Context;
 use crate::demons::Packed;
 use crate::logic::{Graph, NodeId, Target};
 use crate::patterns::{GROUP, PatternId, Patterns};
@@ -69,7 +70,26 @@ impl Fills {
         targets: &[Target],
         random: &mut impl RngCore,
     ) -> Self {
-        let graph: &Graph = simulator.graph;
+        let (patterns, each) = Self::draw(simulator.graph, drafts, random);
+        Self { matrix: simulator.matrix(&patterns, targets), patterns, each }
+    }
+
+    /// As [`new`](Self::new), or `None` if the run is stopped.
+    pub(super) fn unless_stopped(
+        context: &mut Context<'_>,
+        drafts: &[Draft<'_>],
+        targets: &[Target],
+    ) -> Option<Self> {
+        if context.monitor.should_stop() {
+            return None;
+        }
+        let (patterns, each) = Self::draw(context.simulator.graph, drafts, &mut context.random);
+        let matrix = context.simulator.matrix_until(&patterns, targets, context.monitor)?;
+        Some(Self { patterns, matrix, each })
+    }
+
+    /// The fills, and how many each draft has.
+    fn draw(graph: &Graph, drafts: &[Draft<'_>], random: &mut impl RngCore) -> (Patterns, usize) {
         let each = (BATCH / drafts.len().next_power_of_two()).min(GROUP);
         let width = graph.inputs.len();
         let len = drafts.len() * each;
@@ -90,8 +110,7 @@ impl Fills {
                 set(&mut words[graph.column(NodeId::of(lit))], own, !lit.is_negated());
             }
         }
-        let patterns = Patterns::from_words(width, len, words, Vec::new());
-        Self { matrix: simulator.matrix(&patterns, targets), patterns, each }
+        (Patterns::from_words(width, len, words, Vec::new()), each)
     }
 
     /// Which of the fills of `cube` detect `target`, as bits.

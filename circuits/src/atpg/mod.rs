@@ -5,6 +5,7 @@
 mod bound;
 mod campaign;
 mod cover;
+mod credit;
 mod cube;
 mod fill;
 mod lane;

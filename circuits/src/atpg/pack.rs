@@ -1,25 +1,44 @@
 //! Makes a test set anew by dynamic compaction: each pattern takes the hardest fault that is left,
-//! and then as many others as it can, in the order of hardness.
+//! and then as many others as it can, in the order of hardness and within their [credit](super::credit).
 
 use rand::Rng;
 use sixfold_solver::Budget;
 
+use super::cover::Cover;
+use super::credit::{self, ClusterId, Credit};
 use super::fill::{Draft, Fills};
 use super::lane::most_lanes;
-use super::{Context, cover, rank};
+use super::{Context, rank};
 use crate::demons::{Packed, Packer};
 use crate::logic::Target;
-use crate::monitor::Stage;
+use crate::monitor::{Monitor, Stage};
 use crate::patterns::{PatternId, Patterns};
 
 /// The backtracks for fitting a further fault into a pattern. One that needs more waits for another.
-const FURTHER_BUDGET: Budget<'_> = Budget::conflicts(8);
-/// A pattern is closed when its failures have cost this much work for each node of the circuit.
-/// Four times as much saves one pattern in two hundred.
-const WASTE_A_NODE: u64 = 2;
-/// Patterns that are made side by side cannot learn from each other, so there is one lane for about
-/// this many patterns still to come.
-const PATTERNS_A_LANE: usize = 16;
+const FURTHER_BACKTRACKS: u64 = 8;
+/// The work that a pattern may waste on faults that do not fit, for every four nodes of the circuit.
+/// On processors, a third as much can take a third more patterns, and more saves few.
+const WASTE_FOR_FOUR_NODES: u64 = 3;
+/// A short set can afford more for each pattern: it shares out this much.
+const LEAST_WASTE_A_SET: u64 = 2_000_000;
+
+/// Patterns that are made side by side cannot learn from each other, but share a simulation and can
+/// use threads. The pace says how many are.
+#[derive(Clone, Copy)]
+pub(super) enum Pace {
+    Brisk,
+    Careful,
+}
+
+impl Pace {
+    /// There is one lane for about this many patterns still to come.
+    fn patterns_a_lane(self) -> usize {
+        match self {
+            Self::Brisk => 16,
+            Self::Careful => 64,
+        }
+    }
+}
 
 /// A fault that is left, and what is known of it.
 #[derive(Clone, Copy)]
@@ -29,86 +48,136 @@ struct Entry {
     count: u32,
     /// A pattern of the old set that does.
     test: PatternId,
+    cluster: ClusterId,
 }
 
-/// Returns a set that detects all of `targets`, as `old` does; or `None` if the run is stopped.
+impl Entry {
+    /// What detecting the fault is worth in the choice of a fill.
+    fn worth(&self) -> u64 {
+        1 + 1024 / (4 + u64::from(self.count))
+    }
+
+    /// The fault's weight in its cluster's credit. One that chance may detect needs little.
+    fn need(&self) -> u64 {
+        1 + 1024 / (1 + u64::from(self.count)).pow(2)
+    }
+}
+
+/// What the lanes of a round read.
+struct Round<'r> {
+    /// The faults that are left, the hardest first.
+    queue: &'r [Entry],
+    lanes: usize,
+    old: &'r Patterns,
+    credit: &'r Credit,
+    /// The work that a pattern may waste in all.
+    allowance: u64,
+    monitor: &'r dyn Monitor,
+}
+
+/// Returns a set that detects all of `targets`, as `old` does. If the run is stopped, the faults
+/// that are left keep their old tests.
 pub(super) fn repack(
     context: &mut Context<'_>,
     targets: &[Target],
-    old: &Patterns,
-) -> Option<Patterns> {
-    let counts = rank::detection_counts(&context.simulator, targets, old, &mut context.random);
-    let tests = context.simulator.first_detections(old, targets);
-    let entry = |((&target, count), test): ((&Target, u32), Option<PatternId>)| {
-        Some(Entry { target, count, test: test? })
-    };
-    let mut live: Vec<Entry> = targets.iter().zip(counts).zip(tests).filter_map(entry).collect();
+    old: &Cover,
+    pace: Pace,
+) -> Cover {
+    let graph = context.simulator.graph;
+    let monitor = context.monitor;
+    let (clusters, mut credit) = credit::clusters(graph, targets);
+    let Some(mut live) = entries(context, targets, clusters, old) else { return old.clone() };
     let mut queue = live.clone();
     queue.sort_by_cached_key(|entry| (entry.count, context.random.random::<u32>()));
 
-    let mut patterns = Patterns::new(old.width());
-    let mut detected = Vec::new();
-    let mut is_detected = vec![false; context.circuit.faults().classes().len()];
+    let allowance = (WASTE_FOR_FOUR_NODES * graph.nodes.len() as u64 / 4)
+        .max(LEAST_WASTE_A_SET / old.patterns.len().max(1) as u64);
+    let mut new = Cover::new(context);
     let mut last_yield = live.len();
-    let allowance = WASTE_A_NODE * context.simulator.graph.nodes.len() as u64;
-    while !live.is_empty() {
-        if context.monitor.should_stop() {
-            return None;
-        }
+    while !live.is_empty() && last_yield > 0 {
         // The first patterns yield most, so at first the old set's size is the better guess.
-        let to_come = (live.len() / last_yield)
-            .max((old.len() / 8).saturating_sub(patterns.len() / 8))
-            .min(live.len());
-        let lanes =
-            1 << (to_come / PATTERNS_A_LANE).clamp(1, most_lanes(context.simulator.graph)).ilog2();
-        let results = context.packers.run((0..lanes).collect(), |packer, lane| {
-            pack_one(packer, &queue, (lane, lanes), old, allowance)
-        });
+        let guess = old.patterns.len().saturating_sub(new.patterns.len()) / 4;
+        let to_come = (live.len() / last_yield).max(guess).min(live.len());
+        let lanes = 1 << (to_come / pace.patterns_a_lane()).clamp(1, most_lanes(graph)).ilog2();
 
-        let drafts: Vec<Draft<'_>> = results.iter().map(Draft::from).collect();
-        let targets: Vec<Target> = live.iter().map(|entry| entry.target).collect();
-        let fills = Fills::new(&context.simulator, &drafts, &targets, &mut context.random);
-        let weight = |at: usize| 1 + 1024 / (4 + u64::from(live[at].count));
-        let mut firsts = fills.append_best(live.len(), weight, &mut patterns).into_iter();
-        live.retain(|entry| {
-            let Some(first) = firsts.next().flatten() else { return true };
-            is_detected[entry.target.class] = true;
-            detected.push((entry.target, first));
-            false
-        });
-        last_yield = Some((queue.len() - live.len()).div_ceil(lanes)).filter(|&count| count > 0)?;
-        queue.retain(|entry| !is_detected[entry.target.class]);
-        context.monitor.progress(Stage::Packing, detected.len(), detected.len() + live.len());
+        credit.grant(allowance, live.iter().map(|entry| (entry.cluster, entry.need())));
+        let round =
+            Round { queue: &queue, lanes, old: &old.patterns, credit: &credit, allowance, monitor };
+        let results =
+            context.packers.run((0..lanes).collect(), |packer, lane| round.pack(packer, lane));
+        let (packed, credits): (Vec<Packed>, Vec<Credit>) = results.into_iter().unzip();
+        credit.settle(&credits);
+
+        fill(context, &packed, &live, &mut new);
+        let is_left = |entry: &Entry| new.tests[entry.target.class].is_none();
+        live.retain(is_left);
+        last_yield = (queue.len() - live.len()).div_ceil(lanes);
+        queue.retain(is_left);
+        monitor.progress(Stage::Packing, targets.len() - live.len(), targets.len());
     }
-    detected.sort_unstable();
-    Some(cover::compact(&context.simulator, &patterns, detected, None))
+    new.adopt(&old.patterns, live.iter().map(|entry| (entry.target, entry.test)));
+    new
 }
 
-/// Packs the faults of `queue` whose places fall to this lane, then any others that still fit.
-fn pack_one(
-    packer: &mut Packer<'_>,
-    queue: &[Entry],
-    (lane, lanes): (usize, usize),
-    old: &Patterns,
-    allowance: u64,
-) -> Packed {
-    // The first fault's old test is the start, so that fault needs no search, however hard it is.
-    packer.pack(&old.bits(queue[lane].test), |packer| {
-        packer.add(queue[lane].target, FURTHER_BUDGET);
-        let own = queue[lane..].iter().step_by(lanes).skip(1);
-        let others = (1..lanes)
-            .flat_map(|shift| queue[(lane + shift) % lanes..].iter().step_by(lanes).skip(1));
-        let mut wasted = 0;
-        for entry in own.chain(others) {
-            if packer.is_promising(entry.target) {
-                let before = packer.work();
-                if !packer.add(entry.target, FURTHER_BUDGET) {
-                    wasted += packer.work() - before;
+/// An entry for each of `targets`; or `None` if the run is stopped.
+fn entries(
+    context: &mut Context<'_>,
+    targets: &[Target],
+    clusters: Vec<ClusterId>,
+    old: &Cover,
+) -> Option<Vec<Entry>> {
+    let counts = rank::detection_counts(context, targets, &old.patterns)?;
+    let entry = |((&target, count), cluster): ((&Target, u32), ClusterId)| {
+        Some(Entry { target, count, test: old.tests[target.class]?, cluster })
+    };
+    Some(targets.iter().zip(counts).zip(clusters).filter_map(entry).collect())
+}
+
+/// Adds the fill of each of `packed` that does most for `live` to `new`, unless the run is stopped.
+fn fill(context: &mut Context<'_>, packed: &[Packed], live: &[Entry], new: &mut Cover) {
+    let drafts: Vec<Draft<'_>> = packed.iter().map(Draft::from).collect();
+    let targets: Vec<Target> = live.iter().map(|entry| entry.target).collect();
+    let Some(fills) = Fills::unless_stopped(context, &drafts, &targets) else { return };
+
+    let firsts = fills.append_best(live.len(), |at| live[at].worth(), &mut new.patterns);
+    for (target, first) in targets.iter().zip(firsts) {
+        new.tests[target.class] = first;
+    }
+}
+
+impl Round<'_> {
+    /// Packs the faults whose places fall to `lane`, then any others that still fit. Returns the
+    /// credit that is left, too.
+    fn pack(&self, packer: &mut Packer<'_>, lane: usize) -> (Packed, Credit) {
+        let should_stop = || self.monitor.should_stop();
+        let budget = Budget::conflicts(FURTHER_BACKTRACKS).or_until(&should_stop);
+        // Each share's first fault is its own lane's, and is left to that one.
+        let share = |shift| self.queue[(lane + shift) % self.lanes..].iter().step_by(self.lanes);
+        let further = (0..self.lanes).flat_map(|shift| share(shift).skip(1));
+        let mut credit = self.credit.clone();
+
+        // The first fault's old test is the start, so that fault needs no search, however hard it is.
+        let first = self.queue[lane];
+        let packed = packer.pack(&self.old.bits(first.test), |packer| {
+            packer.add(first.target, budget);
+            let mut wasted = 0;
+            for entry in further {
+                if !credit.allows(entry.cluster) {
+                    continue;
                 }
-                if wasted > allowance {
+                let Some(outputs) = packer.aim(entry.target) else { continue };
+                if wasted > self.allowance || should_stop() {
                     break;
                 }
+
+                let before = packer.work();
+                if !packer.add_toward(entry.target, outputs, budget) {
+                    let work = packer.work() - before;
+                    credit.charge(entry.cluster, work);
+                    wasted += work;
+                }
             }
-        }
-    })
+        });
+        (packed, credit)
+    }
 }

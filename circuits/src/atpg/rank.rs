@@ -4,12 +4,11 @@
 //! a fault that goes through AND nodes gives each of them a known good value and flips it; so it is
 //! dominated by that node's own fault. Any set that detects the rest detects the dominating faults.
 
-use rand::RngCore;
-
+use super::Context;
+use super::cover::pages;
 use super::fill::random_patterns;
 use crate::logic::{Graph, Kind, NodeId, Target};
 use crate::patterns::{GROUP, Patterns};
-use crate::sim::Simulator;
 
 /// The patterns that hardness is measured on: this many of a complete set, and as many random ones.
 const SAMPLE: usize = 256;
@@ -48,20 +47,33 @@ pub(super) fn undominating(graph: &Graph, targets: &[Target]) -> Vec<Target> {
     targets.iter().copied().filter(|target| !dominates(target)).collect()
 }
 
-/// For each of `targets`, how many patterns of a sample detect it. `complete` detects them all.
+/// For each of `targets`, how many patterns of a sample detect it; or `None` if the run is stopped.
+/// `complete` detects them all.
 pub(super) fn detection_counts(
-    simulator: &Simulator<'_>,
+    context: &mut Context<'_>,
     targets: &[Target],
     complete: &Patterns,
-    random: &mut impl RngCore,
-) -> Vec<u32> {
+) -> Option<Vec<u32>> {
     let first = complete.len().saturating_sub(SAMPLE) / 2 / GROUP * GROUP;
-    let mut sample = random_patterns(
-        complete.width(),
-        2 * SAMPLE - (complete.len() - first).min(SAMPLE),
-        random,
-    );
-    sample.append(&complete.slice(first..complete.len().min(first + SAMPLE)));
-    let matrix = simulator.matrix(&sample, targets);
-    (0..targets.len()).map(|target| matrix.count(target)).collect()
+    let middle = complete.slice(first..complete.len().min(first + SAMPLE));
+    let mut sample =
+        random_patterns(complete.width(), 2 * SAMPLE - middle.len(), &mut context.random);
+    sample.append(&middle);
+    counts(context, targets, &sample)
+}
+
+/// For each of `targets`, how many of `patterns` detect it; or `None` if the run is stopped.
+pub(super) fn counts(
+    context: &Context<'_>,
+    targets: &[Target],
+    patterns: &Patterns,
+) -> Option<Vec<u32>> {
+    let mut counts = vec![0; targets.len()];
+    for (_, page) in pages(patterns) {
+        let matrix = context.simulator.matrix_until(&page, targets, context.monitor)?;
+        for (target, count) in counts.iter_mut().enumerate() {
+            *count += matrix.count(target);
+        }
+    }
+    Some(counts)
 }

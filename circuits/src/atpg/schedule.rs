@@ -1,11 +1,15 @@
 //! The steps from decided faults to a small test set, and how much work each one gets.
 
+use std::ops::RangeInclusive;
+
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::campaign::Campaign;
+use super::cover::Cover;
 use super::lane::Lanes;
 use super::ledger::Ledger;
+use super::pack::Pace;
 use super::verdicts::Proofs;
 use super::{Effort, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
 use crate::circuit::Circuit;
@@ -16,9 +20,13 @@ use crate::monitor::Monitor;
 use crate::patterns::Patterns;
 use crate::sim::Simulator;
 
-/// The default effort spends this fraction of packing's work again on local search. The first few
-/// patterns go almost for nothing.
-const DEFAULT_SHRINKING: u64 = 3;
+/// The default effort packs a second time if the first took less work than this. With the local
+/// search, that saves a few patterns in a hundred, which is not worth many seconds.
+const MOST_REPEATED_WORK: u64 = 5_000_000;
+/// Its local search gets half as much work again as packing took, within these bounds.
+const DEFAULT_WORK: RangeInclusive<u64> = 200_000..=12_000_000;
+/// That is not begun where a round takes more work than this: too few would fit to gain anything.
+const MOST_ROUND_WORK: u64 = 250_000;
 /// The work of the best effort for each fault, and at most. A unit is about one propagated literal,
 /// and a core does some five million a second.
 const BEST_WORK_A_FAULT: u64 = 30_000;
@@ -88,28 +96,50 @@ impl<'a> Context<'a> {
         campaign: &Campaign,
         effort: Effort,
     ) -> (Patterns, Option<Vec<Target>>) {
-        let mut patterns = campaign.compact(self);
-        let mut independent = None;
+        let cover = campaign.compact(self);
         let testable: Vec<Target> = campaign.detected().map(|(target, _)| target).collect();
-        if effort != Effort::Fast && !self.monitor.should_stop() {
-            let targets = rank::undominating(&self.circuit.graph, &testable);
-            let before = self.packers.total(Packer::work);
-            patterns = pack::repack(self, &targets, &patterns)
-                .filter(|packed| packed.len() < patterns.len())
-                .unwrap_or(patterns);
-            let work = (self.packers.total(Packer::work) - before) / DEFAULT_SHRINKING;
-            shrink::shrink(self, &targets, &mut patterns, 1, work);
-            if effort == Effort::Best {
-                // The bound is found best in a set that is nearly as small, and then ends the search.
-                let work = MOST_BEST_WORK.min(BEST_WORK_A_FAULT * targets.len() as u64);
-                let scarcity = shrink::shrink(self, &targets, &mut patterns, 1, work / 8);
-                let faults =
-                    bound::independent_faults(self, &targets, &scarcity, &patterns, work / 8);
-                let is_whole = !self.monitor.should_stop();
-                shrink::shrink(self, &targets, &mut patterns, faults.len(), work);
-                independent = is_whole.then_some(faults);
-            }
+        if effort == Effort::Fast || self.monitor.should_stop() {
+            return (relax::refill(self, &testable, cover.patterns), None);
         }
+
+        let targets = rank::undominating(&self.circuit.graph, &testable);
+        let mut patterns = self.do_default(&targets, cover);
+        let independent =
+            if effort == Effort::Best { self.do_best(&targets, &mut patterns) } else { None };
         (relax::refill(self, &testable, patterns), independent)
+    }
+
+    /// Packs `targets` anew, and polishes the result if that is cheap. It is no larger than `cover`.
+    fn do_default(&mut self, targets: &[Target], cover: Cover) -> Patterns {
+        let before = self.packers.total(Packer::work);
+        let mut cover = self.repack(targets, cover, Pace::Brisk);
+        let packing = self.packers.total(Packer::work) - before;
+
+        // A packed set shows better than the first one which faults are hard to fit.
+        if packing < MOST_REPEATED_WORK {
+            cover = self.repack(targets, cover, Pace::Careful);
+        }
+        if shrink::round_work(self, targets) <= MOST_ROUND_WORK {
+            let work = (packing + packing / 2).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
+            shrink::shrink(self, targets, &mut cover.patterns, 1, work);
+        }
+        cover.patterns
+    }
+
+    /// The smaller of `old` and a set that is packed from it.
+    fn repack(&mut self, targets: &[Target], old: Cover, pace: Pace) -> Cover {
+        let new = pack::repack(self, targets, &old, pace);
+        std::cmp::min_by_key(new, old, |cover| cover.patterns.len())
+    }
+
+    /// Shrinks `patterns` by a long search. Returns faults of which no two share a test, unless the
+    /// run is stopped before they are found.
+    fn do_best(&mut self, targets: &[Target], patterns: &mut Patterns) -> Option<Vec<Target>> {
+        let work = MOST_BEST_WORK.min(BEST_WORK_A_FAULT * targets.len() as u64);
+        // The bound is found best in a set that is nearly as small, and then ends the search.
+        let scarcity = shrink::shrink(self, targets, patterns, 1, work / 8);
+        let faults = bound::independent_faults(self, targets, &scarcity, patterns, work / 8)?;
+        shrink::shrink(self, targets, patterns, faults.len(), work);
+        Some(faults)
     }
 }

@@ -131,7 +131,7 @@ impl<'a> Generator<'a> {
         if graph.nodes[stem].kind == Kind::Output {
             return true;
         }
-        if !self.reach.explore(graph, stem, self.solver.trail()) {
+        if !self.reach.explore(graph, stem, self.demons.focus, self.solver.trail()) {
             return false;
         }
         let mut root = None;

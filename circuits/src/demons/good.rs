@@ -8,13 +8,14 @@ use crate::logic::{Graph, NodeId, OutputSet};
 /// Wakes the demons around a node that has got its good value.
 ///
 /// The value is passed on only toward the outputs in `focus`. A fault's own outputs are enough to
-/// decide it, and most of what an input's value implies lies elsewhere.
+/// decide it, and most of what an input's value implies lies elsewhere. A reader that has a value is
+/// woken wherever it lies, so no value on the trail is ever at odds with its inputs.
 #[inline]
 pub(super) fn wake(graph: &Graph, id: NodeId, focus: OutputSet, trail: &mut Trail) -> Propagation {
     let node = graph.nodes[id];
     two_valued(node.kind, node.inputs, id.wire(), trail)?;
     for reader in graph.readers(id) {
-        if reader.outputs.meets(focus) {
+        if reader.outputs.meets(focus) || trail.value(reader.node.wire()).is_some() {
             two_valued(reader.kind, [reader.own, reader.side], reader.node.wire(), trail)?;
         }
     }

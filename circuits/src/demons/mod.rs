@@ -23,6 +23,7 @@ mod guide;
 mod justify;
 mod packer;
 mod reach;
+mod sight;
 mod sketch;
 #[cfg(test)]
 mod tests;

@@ -6,7 +6,7 @@
 
 use sixfold_solver::{Lit, Trail};
 
-use crate::logic::{Agenda, Graph, Kind, NodeId};
+use crate::logic::{Agenda, Graph, Kind, NodeId, OutputSet};
 
 /// A node that the flip of the stem may reach.
 #[derive(Clone, Copy)]
@@ -41,13 +41,19 @@ impl Reach {
         Some(self.places[node]).filter(|&place| place != OUTSIDE).map(|place| place as usize)
     }
 
-    /// Finds the cone of `stem`. Returns false if it holds no output.
-    pub(super) fn explore(&mut self, graph: &Graph, stem: NodeId, trail: &Trail) -> bool {
+    /// Finds the cone of `stem`, as far as it feeds `outputs`. Returns false if it holds no output.
+    pub(super) fn explore(
+        &mut self,
+        graph: &Graph,
+        stem: NodeId,
+        outputs: OutputSet,
+        trail: &Trail,
+    ) -> bool {
         for reached in self.cone.drain(..) {
             self.places[reached.node] = OUTSIDE;
         }
         self.agenda.start_at(stem);
-        self.add(graph, stem, trail.value(!stem.wire()));
+        self.add(graph, stem, trail.value(!stem.wire()), outputs);
         let mut has_output = false;
         while let Some(id) = self.agenda.pop() {
             let node = graph.nodes[id];
@@ -57,7 +63,7 @@ impl Reach {
             }
             let faulty = node.kind.apply(self.faulty(x, trail), self.faulty(y, trail));
             if faulty.is_none() || faulty != trail.value(id.wire()) {
-                self.add(graph, id, faulty);
+                self.add(graph, id, faulty, outputs);
                 has_output |= node.kind == Kind::Output;
             }
         }
@@ -77,10 +83,10 @@ impl Reach {
     }
 
     #[inline]
-    fn add(&mut self, graph: &Graph, node: NodeId, faulty: Option<bool>) {
+    fn add(&mut self, graph: &Graph, node: NodeId, faulty: Option<bool>, outputs: OutputSet) {
         self.places[node] = self.cone.len() as u32;
         self.cone.push(Reached { node, faulty, branches: 0 });
-        for reader in graph.readers(node) {
+        for reader in graph.readers(node).iter().filter(|reader| reader.outputs.meets(outputs)) {
             self.agenda.push(reader.node);
         }
     }

@@ -53,6 +53,11 @@ impl OutputSet {
         Self { coarse: 1 << (64 * column / count), fine: 1 << (place % 64) }
     }
 
+    /// These outputs, and all that lie in the same 64ths.
+    pub(crate) fn with_neighbours(self) -> Self {
+        Self { fine: u64::MAX, ..self }
+    }
+
     pub(crate) fn is_within(self, other: Self) -> bool {
         self.union(other) == other
     }

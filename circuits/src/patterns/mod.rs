@@ -5,6 +5,7 @@ mod read;
 mod sheet;
 mod transpose;
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::ops::Range;
 
@@ -114,6 +115,13 @@ impl Patterns {
             for (word, source) in words.iter_mut().zip(source) {
                 *word |= (source >> (pattern.index() % GROUP) & 1) << bit;
             }
+        }
+    }
+
+    /// Appends to `other` each of `patterns` once, in the order of this list.
+    pub(crate) fn copy_to(&self, other: &mut Self, patterns: impl Iterator<Item = PatternId>) {
+        for pattern in BTreeSet::from_iter(patterns) {
+            other.push_from(self, pattern);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Which patterns detect which faults.
 
 /// A row of bits for each fault, with a bit for each pattern.
+#[derive(Default)]
 pub(crate) struct Matrix {
     /// Words in a row.
     groups: usize,

@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use sixfold_solver::Lit;
 
 use crate::logic::{Agenda, Graph, Target};
+use crate::monitor::Monitor;
 use crate::patterns::{GROUP, PatternId, Patterns};
 use block::Block;
 pub(crate) use matrix::{Matrix, set_bits};
@@ -27,6 +28,8 @@ use word::{Bits, Word};
 const SMALLEST_SHARE: usize = 256;
 /// Tasks for each thread, so that one slow task does not leave the others idle.
 const TASKS_A_THREAD: usize = 4;
+/// The most faults that are simulated between two questions to a monitor.
+const LARGEST_SHARE: usize = 4096;
 const CACHE_LINE: usize = 64;
 
 /// A thread's own memory.
@@ -73,7 +76,7 @@ impl<'a> Simulator<'a> {
         while start < patterns.groups() && !live.is_empty() {
             let end = (start + start.max(self.simd.groups())).min(patterns.groups());
             let found: Vec<_> = live.iter().map(|_| AtomicU32::new(u32::MAX)).collect();
-            self.detect(patterns, start..end, &live, |place, group, words| {
+            self.detect(patterns, start..end, &live, &(), |place, group, words| {
                 let first =
                     set_bits(words).next().map_or(u32::MAX, |bit| (group * GROUP + bit) as u32);
                 found[place].fetch_min(first, Relaxed);
@@ -95,14 +98,26 @@ impl<'a> Simulator<'a> {
 
     /// Which patterns detect each of `targets`, which are in the order of their nodes.
     pub(crate) fn matrix(&self, patterns: &Patterns, targets: &[Target]) -> Matrix {
+        self.matrix_until(patterns, targets, &()).unwrap_or_default()
+    }
+
+    /// As [`matrix`](Self::matrix), or `None` if `monitor` cuts it short. A few thousand targets
+    /// are soon done, and are never cut short.
+    pub(crate) fn matrix_until(
+        &self,
+        patterns: &Patterns,
+        targets: &[Target],
+        monitor: &dyn Monitor,
+    ) -> Option<Matrix> {
         let groups = patterns.groups();
         let cells: Vec<_> = (0..targets.len() * groups).map(|_| AtomicU64::new(0)).collect();
-        self.detect(patterns, 0..groups, targets, |place, group, words| {
+        let is_whole = self.detect(patterns, 0..groups, targets, monitor, |place, group, words| {
             for (cell, &word) in cells[place * groups..][group..groups].iter().zip(words) {
                 cell.store(word, Relaxed);
             }
         });
-        Matrix::new(groups, cells.into_iter().map(AtomicU64::into_inner).collect())
+        is_whole
+            .then(|| Matrix::new(groups, cells.into_iter().map(AtomicU64::into_inner).collect()))
     }
 
     /// The good circuit's response to each pattern.
@@ -150,28 +165,34 @@ impl<'a> Simulator<'a> {
     }
 
     /// Calls `report` with a target's place, a block's first group, and the block's detections.
+    /// Returns false if `monitor` has cut that short.
     fn detect(
         &self,
         patterns: &Patterns,
         groups: Range<usize>,
         targets: &[Target],
+        monitor: &dyn Monitor,
         report: impl Fn(usize, usize, &[u64]) + Sync,
-    ) {
+    ) -> bool {
         let simd = self.simd.narrowed_to(groups.len());
         let pass = self.new_pass();
         let threads = self.scratches.len();
         let blocks = groups.len().div_ceil(simd.groups());
         let wanted =
             if threads == 1 { 1 } else { (threads * TASKS_A_THREAD).div_ceil(blocks.max(1)) };
-        let share = targets.len().div_ceil(wanted).max(SMALLEST_SHARE);
+        let share = targets.len().div_ceil(wanted).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         let shares = targets.len().div_ceil(share);
-        (0..blocks * shares).into_par_iter().with_max_len(1).for_each(|task| {
+        (0..blocks * shares).into_par_iter().with_max_len(1).all(|task| {
+            if targets.len() > LARGEST_SHARE && monitor.should_stop() {
+                return false;
+            }
             let group = groups.start + task / shares * simd.groups();
             let first = task % shares * share;
             let targets = &targets[first..targets.len().min(first + share)];
             let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
             self.run(simd, patterns, (pass, group), Job::Detect(targets, &mut report));
-        });
+            true
+        })
     }
 
     fn new_pass(&self) -> u64 {

@@ -127,3 +127,34 @@ fn every_fill_of_a_packed_cube_detects_every_fault_that_was_added() {
     });
     assert!(further > 2000);
 }
+
+#[test]
+fn a_fault_that_is_packed_toward_one_output_is_detected_by_every_fill() {
+    let mut found = 0;
+    let mut missed = 0;
+    for_circuits(400, |graph, faults, seed| {
+        let mut packer = Packer::new(graph);
+        let mut outputs = graph.outputs.iter().cycle();
+        for group in faults.chunks(24) {
+            let mut added = Vec::new();
+            let packed = packer.pack(&[seed % 2 == 0; INPUTS], |packer| {
+                for ((target, tests), &output) in group.iter().zip(&mut outputs) {
+                    if packer.aim(*target).is_some()
+                        && packer.add_toward(*target, graph.feeds[output], Budget::UNLIMITED)
+                    {
+                        added.push(tests);
+                    } else if added.is_empty() && !tests.is_empty() {
+                        missed += 1;
+                    }
+                }
+            });
+            let fills = fills(graph, &packed.cube);
+            assert!(
+                added.iter().all(|tests| fills.iter().all(|row| tests.contains(row))),
+                "seed {seed}"
+            );
+            found += added.len();
+        }
+    });
+    assert!(found > 2000 && missed > 200, "{found} found, and {missed} need another output");
+}

@@ -8,7 +8,7 @@ use crate::demons::Generator;
 use crate::demons::cone::Role;
 use crate::demons::fanout::Fanout;
 use crate::demons::gate::{Gate, Lits, two_valued};
-use crate::logic::{Kind, NodeId};
+use crate::logic::{Kind, NodeId, OutputSet};
 use crate::{Circuit, Netlist};
 
 /// The six values as the figures write them, with a capital for a bar: good, faulty, on the path.
@@ -254,7 +254,7 @@ fn a_wired_cone_accepts_exactly_the_sensitised_paths() {
     let stem = graph.inputs[0].unwrap();
     let mut generator = Generator::new(graph);
     let Generator { solver, demons, reach, .. } = &mut generator;
-    assert!(reach.explore(graph, stem, solver.trail()));
+    assert!(reach.explore(graph, stem, OutputSet::ALL, solver.trail()));
     solver.post(demons, |demons, trail| {
         demons.cones.add(reach, trail);
         Ok(())
