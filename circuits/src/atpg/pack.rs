@@ -96,7 +96,7 @@ pub(super) fn repack(
     let mut last_yield = live.len();
     while !live.is_empty() && last_yield > 0 {
         // The first patterns yield most, so at first the old set's size is the better guess.
-        let guess = old.patterns.len().saturating_sub(new.patterns.len()) / 4;
+        let guess = old.patterns.len().saturating_sub(new.patterns.len()) / 8;
         let to_come = (live.len() / last_yield).max(guess).min(live.len());
         let lanes = 1 << (to_come / pace.patterns_a_lane()).clamp(1, most_lanes(graph)).ilog2();
 
@@ -171,7 +171,7 @@ impl Round<'_> {
                 }
 
                 let before = packer.work();
-                if !packer.add_toward(entry.target, outputs, budget) {
+                if !packer.add_aimed(entry.target, outputs, budget) {
                     let work = packer.work() - before;
                     credit.charge(entry.cluster, work);
                     wasted += work;

@@ -288,7 +288,7 @@ impl<'a> Search<'a> {
                     if should_stop() {
                         break;
                     }
-                    packer.add_toward(target, outputs, budget(SPARE_BACKTRACKS));
+                    packer.add_aimed(target, outputs, budget(SPARE_BACKTRACKS));
                 }
             }
         })

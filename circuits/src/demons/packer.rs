@@ -15,6 +15,8 @@ use crate::logic::{Graph, NodeId, OutputSet, Target};
 /// In a circuit of up to this many nodes whole cones are affordable, and the choice among all their
 /// outputs saves up to three patterns in a hundred.
 const MOST_NODES_UNAIMED: usize = 1 << 16;
+/// A failure that takes less work than this is in a small cone, where a second try costs little.
+const QUICK_FAILURE: u64 = 300;
 
 /// A pattern, and the part of it that its packed faults need.
 pub(crate) struct Packed {
@@ -71,7 +73,8 @@ impl<'a> Packer<'a> {
         }
         let exit = self.sight.exit(target.node, trail)?;
         let is_small = self.graph.nodes.len() <= MOST_NODES_UNAIMED;
-        Some(self.graph.feeds[if is_small { target.node } else { exit }])
+        let feeds = &self.graph.feeds;
+        Some(if is_small { feeds[target.node] } else { feeds[exit].with_neighbours() })
     }
 
     /// Makes the pattern detect `target` too, at any output, if it can within `budget`.
@@ -79,8 +82,24 @@ impl<'a> Packer<'a> {
         self.add_toward(target, self.graph.feeds[target.node], budget)
     }
 
+    /// As [`add`](Self::add), with the `outputs` of [`aim`](Self::aim). The path in sight may be a
+    /// false one, and would then be so in every pattern. So a quick failure is tried again unaimed.
+    pub(crate) fn add_aimed(
+        &mut self,
+        target: Target,
+        outputs: OutputSet,
+        budget: Budget<'_>,
+    ) -> bool {
+        let before = self.work();
+        if self.add_toward(target, outputs, budget) {
+            return true;
+        }
+        let has_others = !self.graph.feeds[target.node].is_within(outputs);
+        has_others && self.work() - before < QUICK_FAILURE && self.add(target, budget)
+    }
+
     /// As [`add`](Self::add), but only `outputs` are tried.
-    pub(crate) fn add_toward(
+    pub(super) fn add_toward(
         &mut self,
         target: Target,
         outputs: OutputSet,
