@@ -20,9 +20,10 @@ use crate::monitor::Monitor;
 use crate::patterns::Patterns;
 use crate::sim::Simulator;
 
-/// The default effort packs a second time if the first took less work than this. With the local
-/// search, that saves a few patterns in a hundred, which is not worth many seconds.
-const MOST_REPEATED_WORK: u64 = 5_000_000;
+/// The default effort packs again, at most so often, as far as that fits in this much work. It saves
+/// a few patterns in a hundred and evens out bad luck, which is not worth many seconds.
+const MOST_REPEATS: u64 = 2;
+const MOST_REPEATED_WORK: u64 = 4_000_000;
 /// Its local search gets half as much work again as packing took, within these bounds.
 const DEFAULT_WORK: RangeInclusive<u64> = 200_000..=12_000_000;
 /// That is not begun where a round takes more work than this: too few would fit to gain anything.
@@ -116,7 +117,7 @@ impl<'a> Context<'a> {
         let packing = self.packers.total(Packer::work) - before;
 
         // A packed set shows better than the first one which faults are hard to fit.
-        if packing < MOST_REPEATED_WORK {
+        for _ in 0..MOST_REPEATS.min(MOST_REPEATED_WORK / packing.max(1)) {
             cover = self.repack(targets, cover, Pace::Careful);
         }
         if shrink::round_work(self, targets) <= MOST_ROUND_WORK {
