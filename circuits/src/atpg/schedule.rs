@@ -30,7 +30,7 @@ const DEFAULT_WORK: RangeInclusive<u64> = 200_000..=12_000_000;
 const MOST_ROUND_WORK: u64 = 250_000;
 /// The work of the best effort for each fault, and at most. A unit is about one propagated literal,
 /// and a core does some five million a second.
-const BEST_WORK_A_FAULT: u64 = 30_000;
+const BEST_WORK_A_FAULT: u64 = 60_000;
 const MOST_BEST_WORK: u64 = 300_000_000;
 
 /// What the steps of a run share.
