@@ -37,6 +37,7 @@ mod monitor;
 mod netlist;
 mod obstacle;
 mod patterns;
+mod proof;
 mod protocol;
 mod read;
 mod sim;

@@ -119,7 +119,7 @@ impl Gate {
 
 /// The two-valued demon of a node: `z` is the AND or the XOR of `x` and `y`.
 #[inline(always)]
-pub(super) fn two_valued(kind: Kind, [x, y]: [Lit; 2], z: Lit, trail: &mut Trail) -> Propagation {
+pub(crate) fn two_valued(kind: Kind, [x, y]: [Lit; 2], z: Lit, trail: &mut Trail) -> Propagation {
     let values = (trail.value(x), trail.value(y), trail.value(z));
     match kind {
         Kind::Input => Ok(()),
@@ -143,7 +143,7 @@ pub(super) fn two_valued(kind: Kind, [x, y]: [Lit; 2], z: Lit, trail: &mut Trail
 
 /// If `condition` holds, `x` equals `y`.
 #[inline]
-fn equal_if(condition: Lit, x: Lit, y: Lit, trail: &mut Trail) -> Propagation {
+pub(crate) fn equal_if(condition: Lit, x: Lit, y: Lit, trail: &mut Trail) -> Propagation {
     match (trail.value(condition), trail.value(x), trail.value(y)) {
         (_, Some(a), Some(b)) if a != b => trail.imply(!condition, [x ^ !a, y ^ !b]),
         (Some(true), Some(a), None) => trail.imply(y ^ !a, [condition, x ^ !a]),

@@ -29,5 +29,6 @@ mod sketch;
 mod tests;
 mod witness;
 
+pub(crate) use gate::{equal_if, two_valued};
 pub(crate) use generator::Generator;
 pub(crate) use packer::{Packed, Packer};

@@ -20,6 +20,12 @@ id!(
 /// Patterns in a group.
 pub(crate) const GROUP: usize = u64::BITS as usize;
 
+/// The word of a group in which every pattern has `bit`.
+#[inline]
+pub(crate) fn all(bit: bool) -> u64 {
+    u64::from(bit).wrapping_neg()
+}
+
 /// A list of rows of 0, 1 and X, all of one width.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Patterns {
