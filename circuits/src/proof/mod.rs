@@ -7,15 +7,21 @@
 mod gate;
 mod knowledge;
 mod logic;
+mod probe;
+mod prover;
 mod search;
 mod shapes;
 mod signatures;
 mod sweep;
+#[cfg(test)]
+mod tests;
+mod window;
 
 use sixfold_solver::{Lit, Var};
 
 use crate::patterns::all;
 pub(crate) use knowledge::{Curiosity, Knowledge};
+pub(crate) use prover::{Finding, Prover};
 pub(crate) use search::Limit;
 
 /// Simulating this many gates on a word takes as long as propagating a literal.
