@@ -1,62 +1,34 @@
-//! Decides every fault, in rounds: the lanes make cubes for a batch of faults side by side, then
-//! the filled cubes are simulated and the faults that they detect are dropped.
-//!
-//! Batches and lanes do not depend on the thread count, and results merge in the lanes' order.
+//! The state of a run that decides faults: the verdicts, and the patterns that have detected something.
 
 use std::collections::BTreeMap;
 
-use rand::seq::SliceRandom;
-use sixfold_solver::{Budget, Lit, Outcome};
-
 use super::fill::{self, BATCH, Draft, Fills};
-use super::lane::{Lanes, most_lanes};
-use super::neighbours::neighbours;
 use super::opening::Opening;
-use super::unite::unite;
-use super::{Context, Options, cover};
+use super::{Context, Options, cover, ladder};
 use crate::circuit::Circuit;
 use crate::coverage::Verdict;
-use crate::demons::Generator;
 use crate::faults::ClassId;
-use crate::logic::Target;
+use crate::logic::{NodeId, Target};
 use crate::monitor::{Monitor, Stage};
-use crate::patterns::{PatternId, Patterns};
+use crate::patterns::{GROUP, PatternId, Patterns};
 use crate::protocol::Rigour;
 
 /// Random patterns tried first. More would save little search, and cost patterns.
 const RANDOM_PATTERNS: usize = cover::PAGE;
-/// A round takes a fault for every so many nodes, within these bounds. Fewer would be dropped more
-/// often before their turn, at the price of more simulation, and fewer of their cubes would merge.
-const NODES_A_FAULT_AT_FIRST: usize = 32;
-const SMALLEST_ROUND: usize = 32;
-const LARGEST_ROUND: usize = 256;
-/// Each round simulates the whole circuit. So it takes a fault for every so many nodes, if that is
-/// more: the rounds are then as few on a large circuit as on a small one, and their cubes merge.
-const NODES_A_FAULT: usize = 125;
-/// There is a lane for about this many nodes: each must set up a solver, and learn the same nogoods anew.
-const NODES_A_LANE: usize = 4000;
-/// Every fault is tried on this many backtracks first, so that a few hard ones cannot use up a time
-/// limit. Those that remain are tried again on ever larger budgets.
-const FIRST_BUDGET: u64 = 256;
-const BUDGET_GROWTH: u64 = 16;
-/// With guards, the logic is several times as large, and a backtrack that much dearer.
-const FIRST_GUARDED_BUDGET: u64 = 16;
-/// Where a loop is too large to follow, hundreds of faults can be out of reach. There the limit counts
-/// for all faults together, and a backtrack once for every so many nodes.
-const CUT_LOOP_NODES: u64 = 8000;
-/// With no more inputs than this, trying every pattern is quicker than a second, larger search.
-const ENUMERATED: usize = 18;
-/// It is quicker even than the first, with this many, where the search has guards to meet.
-const ENUMERATED_AT_ONCE: usize = 14;
 
-type Search<'a> = fn(&mut Generator<'a>, Target, Budget<'_>) -> Result<Vec<Lit>, Outcome>;
+/// The backtracks for a fault on a first visit to the free model.
+const FREE_BUDGET: u64 = 128;
+/// The patterns that simulation is priced for.
+pub(super) const BLOCK: usize = 512;
+/// Evaluating this many nodes in a block takes as long as propagating a literal. An event costs more.
+const NODES_A_LITERAL: u64 = 64;
+const NODES_AN_EVENT: u64 = 16;
 
-fn whole_search(
-    generator: &mut Generator<'_>,
-    target: Target,
-    budget: Budget<'_>,
-) -> Result<Vec<Lit>, Outcome> {
-    generator.solve(&[target], &[], budget)
+/// What simulating a block cost when so many faults were live.
+#[derive(Clone, Copy)]
+struct Price {
+    work: u64,
+    live: usize,
 }
 
 pub(super) struct Campaign {
@@ -67,6 +39,7 @@ pub(super) struct Campaign {
     targets: Vec<Target>,
     live: Vec<Target>,
     opening: Option<Opening>,
+    price: Option<Price>,
 }
 
 impl Campaign {
@@ -83,7 +56,7 @@ impl Campaign {
             }
             None => Self::simulate(context, patterns, targets),
         };
-        campaign.generate_cubes(context);
+        ladder::climb(&mut campaign, context);
         campaign
     }
 
@@ -122,7 +95,7 @@ impl Campaign {
     ) -> Self {
         let verdicts = vec![Verdict::Aborted; context.circuit.faults().classes().len()];
         let mut campaign =
-            Self { patterns, verdicts, live: targets.clone(), targets, opening: None };
+            Self { patterns, verdicts, live: targets.clone(), targets, opening: None, price: None };
         campaign.drop_decided(context, firsts);
         campaign
     }
@@ -150,139 +123,99 @@ impl Campaign {
         cover::compact(context, &self.patterns, self.detected().collect(), self.opening.as_ref())
     }
 
-    fn generate_cubes(&mut self, context: &mut Context<'_>) {
-        let graph = context.simulator.graph;
-        let limit = context.options.backtrack_limit;
-        let monitor = context.monitor;
-        let nodes = graph.nodes.len();
-        let lane_count = (nodes / NODES_A_LANE).next_power_of_two().min(most_lanes(graph));
-        let round = (nodes / NODES_A_FAULT_AT_FIRST).clamp(SMALLEST_ROUND, LARGEST_ROUND);
-        let round = round.max(nodes / NODES_A_FAULT);
-        let mut lanes = Lanes::new(graph, Generator::new);
-        let first = if graph.has_blind_nodes() { FIRST_GUARDED_BUDGET } else { FIRST_BUDGET };
-        let mut budget = first.min(limit);
-        let free = graph.inputs.iter().flatten().count();
-        if graph.has_blind_nodes() && free <= ENUMERATED_AT_ONCE {
-            return self.enumerate(context);
-        }
-        loop {
-            // A sketch may miss its fault, which then needs a further pass.
-            let search =
-                if budget == first && budget < limit { Generator::sketch } else { whole_search };
-            let mut queue = self.live.clone();
-            queue.shuffle(&mut context.random);
-            while !queue.is_empty() && !monitor.should_stop() {
-                let undecided = std::iter::from_fn(|| queue.pop())
-                    .filter(|target| self.verdicts[target.class] == Verdict::Aborted);
-                let batch: Vec<Target> = undecided.take(round).collect();
-                self.round(
-                    context,
-                    &mut lanes,
-                    batch.chunks(batch.len().div_ceil(lane_count).max(1)).collect(),
-                    search,
-                    budget,
-                );
-            }
-            if budget <= first
-                && graph.has_blind_nodes()
-                && context.circuit.protocol.rigour == Rigour::Full
-            {
-                self.drop_redundant(context);
-            }
-            if self.live.is_empty() || budget == limit || monitor.should_stop() {
-                return;
-            }
-            if free <= ENUMERATED {
-                return self.enumerate(context);
-            }
-            budget = budget.saturating_mul(BUDGET_GROWTH).min(limit);
-            let work = budget.saturating_mul((self.live.len() * graph.nodes.len()) as u64);
-            if !context.circuit.findings.cut_loops.is_empty() && work / CUT_LOOP_NODES > limit {
-                return;
-            }
-        }
+    pub(super) fn patterns(&self) -> &Patterns {
+        &self.patterns
     }
 
-    /// Drops the faults that are soon proved redundant in the free model, which is far smaller.
-    fn drop_redundant(&mut self, context: &Context<'_>) {
-        let classes: Vec<ClassId> = self.live.iter().map(|target| target.class).collect();
-        let backtrack_limit = context.options.backtrack_limit.min(FIRST_BUDGET);
-        let options = Options { backtrack_limit, ..context.options.clone() };
-        for (class, verdict) in
-            Self::relaxed(context.circuit, Rigour::FREE, &classes, &options, context.monitor)
+    /// The undecided faults, in the simulator's order.
+    pub(super) fn live(&self) -> &[Target] {
+        &self.live
+    }
+
+    pub(super) fn live_at(&self, node: NodeId) -> impl Iterator<Item = &Target> {
+        let first = self.live.partition_point(|target| target.node < node);
+        self.live[first..].iter().take_while(move |target| target.node == node)
+    }
+
+    /// Whether no fault is left, or the run is stopped.
+    pub(super) fn is_over(&self, context: &Context<'_>) -> bool {
+        self.live.is_empty() || context.monitor.should_stop()
+    }
+
+    /// A block or two of the newest patterns.
+    pub(super) fn sample(&self) -> Patterns {
+        let first = self.patterns.len().saturating_sub(BLOCK) / GROUP * GROUP;
+        self.patterns.slice(first..self.patterns.len())
+    }
+
+    /// About the work of simulating a [`BLOCK`] on the live faults.
+    pub(super) fn price(&mut self, context: &Context<'_>) -> u64 {
+        if let Some(price) = self.price.filter(|price| 4 * self.live.len() >= 3 * price.live) {
+            return price.work;
+        }
+        let events = context.simulator.events(&self.sample(), &self.live);
+        let nodes = context.simulator.graph.nodes.len() + self.patterns.width() + self.live.len();
+        let work = 1 + (nodes as u64 + NODES_AN_EVENT * events) / NODES_A_LITERAL;
+        self.price = Some(Price { work, live: self.live.len() });
+        work
+    }
+
+    pub(super) fn is_live(&self, target: Target) -> bool {
+        self.verdicts[target.class] == Verdict::Aborted
+    }
+
+    pub(super) fn set_redundant(
+        &mut self,
+        context: &Context<'_>,
+        classes: impl IntoIterator<Item = ClassId>,
+    ) {
+        classes.into_iter().for_each(|class| self.verdicts[class] = Verdict::Redundant);
+        self.drop_decided(context, []);
+    }
+
+    /// Drops the faults that are soon proved redundant in the free model, where that is far smaller.
+    pub(super) fn drop_freely_redundant(&mut self, context: &Context<'_>) {
+        if !context.simulator.graph.has_blind_nodes()
+            || context.circuit.protocol.rigour != Rigour::Full
         {
-            if verdict == Verdict::Redundant {
-                self.verdicts[class] = verdict;
-            }
+            return;
         }
-        self.drop_decided(context, []);
+        let classes: Vec<ClassId> = self.live.iter().map(|target| target.class).collect();
+        let backtrack_limit = context.options.backtrack_limit.min(FREE_BUDGET);
+        let options = Options { backtrack_limit, ..context.options.clone() };
+        let verdicts =
+            Self::relaxed(context.circuit, Rigour::FREE, &classes, &options, context.monitor);
+        let proved = verdicts.into_iter().filter(|&(_, verdict)| verdict == Verdict::Redundant);
+        self.set_redundant(context, proved.map(|(class, _)| class));
     }
 
-    /// Decides the live faults by simulating every pattern.
-    fn enumerate(&mut self, context: &Context<'_>) {
-        for patterns in fill::all_patterns(context.simulator.graph) {
-            if self.live.is_empty() || context.monitor.should_stop() {
-                return;
-            }
-            self.try_patterns(context, &patterns);
-        }
-        self.live.iter().for_each(|target| self.verdicts[target.class] = Verdict::Redundant);
-        self.drop_decided(context, []);
-    }
-
-    /// Simulates `patterns` on the live faults, and keeps those that are the first to detect one.
-    fn try_patterns(&mut self, context: &Context<'_>, patterns: &Patterns) {
-        let firsts = context.simulator.first_detections(patterns, &self.live);
+    /// Simulates `patterns` on some live faults, and keeps those that are the first to detect one.
+    pub(super) fn try_patterns(
+        &mut self,
+        context: &Context<'_>,
+        patterns: &Patterns,
+        targets: &[Target],
+    ) {
         let mut kept = BTreeMap::new();
-        let mut keep = |first: PatternId| {
-            *kept.entry(first).or_insert_with(|| {
+        for (target, first) in
+            targets.iter().zip(context.simulator.first_detections(patterns, targets))
+        {
+            let Some(first) = first else { continue };
+            let own = *kept.entry(first).or_insert_with(|| {
                 self.patterns.push_from(patterns, first);
                 PatternId::new(self.patterns.len() - 1)
-            })
-        };
-        let firsts: Vec<_> = firsts.into_iter().map(|first| first.map(&mut keep)).collect();
-        self.drop_decided(context, firsts);
-    }
-
-    fn round<'a>(
-        &mut self,
-        context: &mut Context<'_>,
-        lanes: &mut Lanes<'a, Generator<'a>>,
-        shares: Vec<&[Target]>,
-        search: Search<'a>,
-        backtracks: u64,
-    ) {
-        let monitor = context.monitor;
-        let results = lanes.run(shares, |generator, share| {
-            let should_stop = || monitor.should_stop();
-            let budget = Budget::conflicts(backtracks).or_until(&should_stop);
-            let due = share.iter().take_while(|_| !should_stop());
-            due.map(|&target| (target.class, search(generator, target, budget))).collect::<Vec<_>>()
-        });
-        let mut cubes = Vec::new();
-        for (class, result) in results.into_iter().flatten() {
-            match result {
-                Ok(cube) => cubes.push(cube),
-                Err(Outcome::Impossible) => self.verdicts[class] = Verdict::Redundant,
-                Err(_) => {}
-            }
+            });
+            self.verdicts[target.class] = Verdict::Detected(own);
         }
         self.drop_decided(context, []);
-        let graph = context.simulator.graph;
-        let found = cubes.len();
-        let united = unite(graph, cubes);
-        for cubes in united.chunks(BATCH) {
-            let drafts: Vec<Draft<'_>> =
-                cubes.iter().map(|cube| Draft { cube, near: None }).collect();
-            let fills = Fills::new(&context.simulator, &drafts, &self.live, &mut context.random);
+    }
+
+    /// Simulates some fills of each draft, and keeps the best.
+    pub(super) fn try_drafts(&mut self, context: &mut Context<'_>, drafts: &[Draft<'_>]) {
+        for drafts in drafts.chunks(BATCH) {
+            let fills = Fills::new(&context.simulator, drafts, &self.live, &mut context.random);
             let firsts = fills.append_best(self.live.len(), |_| 1, &mut self.patterns);
             self.drop_decided(context, firsts);
-        }
-
-        // A neighbour takes a pattern of its own, so they are tried only where cubes hardly merge.
-        if 2 * united.len() > found && !self.live.is_empty() {
-            let patterns = neighbours(graph, &united, &mut context.random);
-            self.try_patterns(context, &patterns);
         }
     }
 

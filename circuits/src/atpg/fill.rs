@@ -18,26 +18,6 @@ pub(super) fn random_patterns(width: usize, len: usize, random: &mut impl RngCor
     Patterns::from_words(width, len, random_words(width, len, random), Vec::new())
 }
 
-/// Every value of the inputs that `graph` reads, a few thousand patterns at a time.
-pub(super) fn all_patterns(graph: &Graph) -> impl Iterator<Item = Patterns> {
-    const AT_A_TIME: usize = 64 * GROUP;
-    let count: usize = 1 << graph.inputs.iter().flatten().count();
-    (0..count).step_by(AT_A_TIME).map(move |first| {
-        let len = AT_A_TIME.min(count);
-        let mut words = Vec::new();
-        for group in (first..first + len).step_by(GROUP) {
-            let word = |bit: usize| -> u64 {
-                (0..GROUP).map(|row| (((group + row) >> bit & 1) as u64) << row).sum()
-            };
-            let mut bits = (0..).map(word);
-            words.extend(
-                graph.inputs.iter().map(|node| node.and_then(|_| bits.next()).unwrap_or(0)),
-            );
-        }
-        Patterns::from_words(graph.inputs.len(), len, words, Vec::new())
-    })
-}
-
 pub(super) fn random_words(width: usize, len: usize, random: &mut impl RngCore) -> Vec<u64> {
     (0..len.div_ceil(GROUP) * width).map(|_| random.next_u64()).collect()
 }

@@ -2,23 +2,33 @@
 //! set for the testable faults. So there is a complete set to write from early on. A last simulation
 //! of the patterns to be written alone calls a fault detected.
 
+mod accounts;
 mod bound;
 mod campaign;
 mod cover;
 mod credit;
 mod cube;
+mod enumerate;
 mod fill;
+mod guess;
+mod ladder;
 mod lane;
 mod ledger;
+mod mute;
 mod neighbours;
 mod opening;
 mod options;
 mod pack;
+mod queue;
 mod rank;
 mod relax;
 mod repeat;
+mod rungs;
 mod schedule;
+mod searches;
 mod shrink;
+#[cfg(test)]
+mod tests;
 mod unite;
 mod verdicts;
 

@@ -37,6 +37,8 @@ pub(super) struct Block<'a, W, const N: usize> {
     closed: Vec<usize>,
     /// The faults under the open steps: place in the list, patterns that excite it, first step.
     excited: Vec<(usize, Bits<N>, usize)>,
+    /// How many nodes the flips have overwritten.
+    pub(super) events: u64,
 }
 
 impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
@@ -52,6 +54,7 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
             open: Vec::new(),
             closed: Vec::new(),
             excited: Vec::new(),
+            events: 0,
         }
     }
 
@@ -219,6 +222,7 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
         for (node, &good) in self.overwritten.iter().zip(&self.saved) {
             self.values[node.index()] = good;
         }
+        self.events += self.overwritten.len() as u64;
         self.overwritten.clear();
         self.saved.clear();
         patterns & !unseen

@@ -30,6 +30,9 @@ const SMALLEST_SHARE: usize = 256;
 const TASKS_A_THREAD: usize = 4;
 /// The most faults that are simulated between two questions to a monitor.
 const LARGEST_SHARE: usize = 4096;
+/// A sample of the faults is so many runs of neighbours, which share their stems.
+const SAMPLED_RUNS: usize = 32;
+const SAMPLED_RUN: usize = 16;
 const CACHE_LINE: usize = 64;
 
 /// A thread's own memory.
@@ -51,6 +54,8 @@ pub(crate) struct Simulator<'a> {
 enum Job<'a> {
     /// Reports a target's place in the list, and the words of the patterns that detect it.
     Detect(&'a [Target], &'a mut dyn FnMut(usize, &[u64])),
+    /// Counts the events of simulating the targets.
+    Count(&'a [Target], &'a mut u64),
     /// Reports the place of each of some values, and its words of ones and of unknowns. A value is a
     /// wire, and a wire that says whether it is known.
     Respond(&'a [[Lit; 2]], &'a mut dyn FnMut(usize, [&[u64]; 2])),
@@ -118,6 +123,17 @@ impl<'a> Simulator<'a> {
         });
         is_whole
             .then(|| Matrix::new(groups, cells.into_iter().map(AtomicU64::into_inner).collect()))
+    }
+
+    /// About how many nodes change when `targets` are simulated on one word of `patterns`. It is
+    /// counted on a sample and on the narrowest word, so that it is the same on every processor.
+    pub(crate) fn events(&self, patterns: &Patterns, targets: &[Target]) -> u64 {
+        let runs = targets.chunks(SAMPLED_RUN);
+        let step = runs.len().div_ceil(SAMPLED_RUNS).max(1);
+        let sample: Vec<Target> = runs.step_by(step).flatten().copied().collect();
+        let mut events = 0;
+        self.run(Simd::Baseline, patterns, (self.new_pass(), 0), Job::Count(&sample, &mut events));
+        events * targets.len() as u64 / sample.len().max(1) as u64
     }
 
     /// The good circuit's response to each pattern.
@@ -244,6 +260,10 @@ impl Kernel for Task<'_, '_> {
             Job::Detect(targets, report) => {
                 let valid = Bits::from_fn(|lane| self.patterns.mask(group + lane));
                 block.detect(targets, valid, |place, detected| report(place, &detected.0));
+            }
+            Job::Count(targets, events) => {
+                block.detect(targets, Bits::from_fn(|lane| self.patterns.mask(lane)), |_, _| {});
+                *events = block.events;
             }
             Job::Respond(wires, report) => {
                 for (column, &[value, guard]) in wires.iter().enumerate() {

@@ -1,0 +1,133 @@
+//! The order in which the ways of deciding faults are tried.
+//!
+//! Short [searches](Searches) come first, and decide every fault of most circuits. Once those that fail
+//! have cost about as much as [knowledge](Knowledge) of the good circuit would, the other ways join in:
+//! [guesses](Guesses), [regions](Regions), and [proofs](Rungs) on growing budgets. They take [turns](Accounts).
+//! Faults with few inputs are [enumerated](Enumeration) once that is the cheaper.
+//!
+//! Work is counted in propagated literals, never in time. Batches and lanes do not depend on the
+//! thread count, and results merge in the lanes' order. So a run is repeatable.
+
+use super::Context;
+use super::accounts::{Accounts, Way};
+use super::campaign::Campaign;
+use super::enumerate::Enumeration;
+use super::guess::Guesses;
+use super::mute::Regions;
+use super::rungs::{Provers, Rungs};
+use super::searches::Searches;
+use crate::logic::OutputSet;
+use crate::proof::{Curiosity, Knowledge, Limit, Prover};
+
+/// Where a search has guards to meet, trying every pattern is quicker with this many inputs.
+const ENUMERATED_AT_ONCE: usize = 14;
+/// The knowledge is found anew, with the patterns since, when the work has grown by this factor.
+const RELEARNING: u64 = 4;
+/// Its failed proofs may cost this fraction of the work so far, and this much for each live fault.
+const LEARNING_SHARE: u64 = 8;
+const LEARNING_A_FAULT: u64 = 32;
+/// Each of its proofs, and each region, gets a backtrack for this much of the work so far, and at least this many.
+const WORK_A_BACKTRACK: u64 = 2000;
+const FEWEST_BACKTRACKS: u64 = 100;
+/// Where a loop is too large to follow, hundreds of faults can be out of reach. There the backtrack
+/// limit counts for all faults together, and this much work as a backtrack.
+const CUT_LOOP_WORK: u64 = 1000;
+
+struct Ladder<'a> {
+    searches: Searches<'a>,
+    guesses: Guesses,
+    rungs: Rungs,
+    work: u64,
+}
+
+/// Decides the campaign's live faults, as far as the limits allow.
+pub(super) fn climb(campaign: &mut Campaign, context: &mut Context<'_>) {
+    let graph = context.simulator.graph;
+    if graph.has_blind_nodes()
+        && let Some(whole) = Enumeration::whole(graph, campaign.live(), ENUMERATED_AT_ONCE)
+    {
+        return whole.run(campaign, context);
+    }
+
+    let mut searches = Searches::new(campaign, context);
+    let Some(work) = searches.run_while_cheap(campaign, context) else { return };
+    let mut ladder =
+        Ladder { searches, guesses: Guesses::default(), rungs: Rungs::default(), work };
+    let mut known = Knowledge::new(graph);
+    while !ladder.is_over(campaign, context) {
+        ladder.enumerate(campaign, context);
+        if !campaign.is_over(context) {
+            ladder.learn(&mut known, campaign, context);
+            ladder.climb_with(&known, campaign, context);
+        }
+    }
+}
+
+impl Ladder<'_> {
+    fn is_over(&self, campaign: &Campaign, context: &Context<'_>) -> bool {
+        let is_given_up = !context.circuit.findings.cut_loops.is_empty()
+            && self.work / CUT_LOOP_WORK > context.options.backtrack_limit;
+        is_given_up || self.rungs.is_over(context) || campaign.is_over(context)
+    }
+
+    /// The budget of a proof that is not for a single fault.
+    fn backtracks(&self, context: &Context<'_>) -> u64 {
+        (self.work / WORK_A_BACKTRACK).max(FEWEST_BACKTRACKS).min(context.options.backtrack_limit)
+    }
+
+    /// Enumerates the faults for which that is cheaper than their share of the steps to come.
+    fn enumerate(&self, campaign: &mut Campaign, context: &Context<'_>) {
+        let share = self.work.saturating_mul(RELEARNING - 1) / campaign.live().len() as u64;
+        for group in Enumeration::all(context.simulator.graph, campaign.live()) {
+            let price = group.blocks().saturating_mul(campaign.price(context));
+            if price <= share.saturating_mul(group.len() as u64) {
+                group.run(campaign, context);
+            }
+        }
+    }
+
+    fn learn(&self, known: &mut Knowledge<'_>, campaign: &Campaign, context: &Context<'_>) {
+        let graph = context.simulator.graph;
+        let feeds = campaign.live().iter().map(|target| graph.feeds[target.node]);
+        let outputs = feeds.fold(graph.required_outputs, OutputSet::union);
+        let conflicts = self.backtracks(context);
+        let limit = Limit { conflicts, should_stop: &|| context.monitor.should_stop() };
+        let allowance =
+            self.work / LEARNING_SHARE + LEARNING_A_FAULT * campaign.live().len() as u64;
+        known.learn(campaign.patterns(), Curiosity { outputs, limit, allowance });
+    }
+
+    /// Takes steps until it is time to learn again.
+    fn climb_with(
+        &mut self,
+        known: &Knowledge<'_>,
+        campaign: &mut Campaign,
+        context: &mut Context<'_>,
+    ) {
+        let end = self.work.saturating_mul(RELEARNING);
+        let mut provers = Provers::new(known, Prover::new);
+        let mut regions = Regions::new(known, self.backtracks(context));
+        let mut accounts =
+            Accounts::new(context.simulator.graph.has_blind_nodes(), campaign.price(context));
+        while self.work <= end && !self.is_over(campaign, context) {
+            let is_open = |way: &Way| match way {
+                Way::Regions => !regions.is_over(),
+                Way::Search => !self.searches.is_over(context),
+                Way::Guess | Way::Prove => true,
+            };
+            let way = accounts.next(Way::ALL.into_iter().filter(is_open)).unwrap_or(Way::Prove);
+
+            let live = campaign.live().len();
+            let work = match way {
+                Way::Regions => regions.step(campaign, context),
+                Way::Guess => {
+                    self.guesses.step(&self.rungs.near_misses(campaign), campaign, context)
+                }
+                Way::Prove => self.rungs.step(&mut provers, campaign, context),
+                Way::Search => self.searches.step(campaign, context) + campaign.price(context),
+            };
+            accounts.charge(way, (live - campaign.live().len()) as u64, work);
+            self.work += work;
+        }
+    }
+}
