@@ -13,6 +13,7 @@ mod explain;
 mod faultsim;
 mod files;
 mod gates;
+mod hard;
 mod libraries;
 mod manual;
 mod microcode;
