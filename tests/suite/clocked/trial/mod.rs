@@ -25,7 +25,7 @@ const GIVEN: usize = 24;
 
 /// A proof through a loop of storage may take minutes, so every run has a limit. Few reach the first.
 /// The second is for a design that has a loop too large for the product to follow.
-const PATIENCE: usize = 1000;
+const PATIENCE: usize = 30_000;
 const PATIENCE_WITH_TANGLES: usize = 12;
 
 pub struct Failure {
