@@ -33,14 +33,17 @@ const BUDGET_GROWTH: u64 = 4;
 const SMALL_BUDGET: u64 = 16;
 /// Failed searches may cost this much for each node before other ways are worth setting up.
 const WASTE_A_NODE: u64 = 8;
+/// While fewer than one in this many fail, the first pass goes on even so. Its cubes merge, and the
+/// other ways take a pattern for each test.
+const SEARCHES_A_FAILURE: u64 = 8;
 
 pub(super) struct Searches<'a> {
     lanes: Lanes<'a, Generator<'a>>,
     lane_count: usize,
     queue: Queue,
     pass: Pass,
-    /// The work of the searches that failed, and how much of that is cheap.
-    wasted: u64,
+    record: Record,
+    /// The work that failures may cost.
     allowance: u64,
 }
 
@@ -58,7 +61,29 @@ struct Harvest {
     cubes: Vec<Vec<Lit>>,
     redundant: Vec<ClassId>,
     untried: Vec<Target>,
+    record: Record,
+}
+
+/// How some searches have fared.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    searches: u64,
+    failures: u64,
+    /// The work of those that failed.
     wasted: u64,
+}
+
+impl Record {
+    fn add(&mut self, other: Self) {
+        self.searches += other.searches;
+        self.failures += other.failures;
+        self.wasted += other.wasted;
+    }
+
+    /// Whether failures are both common and dearer than `allowance`.
+    fn is_poor(self, allowance: u64) -> bool {
+        self.wasted > allowance && self.failures * SEARCHES_A_FAILURE > self.searches
+    }
 }
 
 impl<'a> Searches<'a> {
@@ -72,7 +97,7 @@ impl<'a> Searches<'a> {
             lane_count: (nodes / NODES_A_LANE).next_power_of_two().min(most_lanes(graph)),
             queue: Queue::new(campaign, &mut context.random),
             pass: Pass { backtracks: first.min(limit), is_sketch: first < limit },
-            wasted: 0,
+            record: Record::default(),
             allowance: WASTE_A_NODE * nodes as u64,
         }
     }
@@ -90,9 +115,15 @@ impl<'a> Searches<'a> {
         context: &mut Context<'_>,
     ) -> Option<u64> {
         while !campaign.is_over(context) && !self.is_over(context) {
-            if self.wasted > self.allowance && context.options.backtrack_limit > SMALL_BUDGET {
+            let is_first_pass = self.pass.is_sketch && !self.queue.is_empty();
+            let is_dear = if is_first_pass {
+                self.record.is_poor(self.allowance)
+            } else {
+                self.record.wasted > self.allowance
+            };
+            if is_dear && context.options.backtrack_limit > SMALL_BUDGET {
                 self.pass.backtracks = SMALL_BUDGET;
-                return Some(self.wasted);
+                return Some(self.record.wasted);
             }
             self.step(campaign, context);
         }
@@ -126,7 +157,7 @@ impl<'a> Searches<'a> {
             cubes.extend(own.cubes);
             redundant.extend(own.redundant);
             self.queue.put_back(own.untried);
-            self.wasted += own.wasted;
+            self.record.add(own.record);
         }
         campaign.set_redundant(context, redundant);
 
@@ -149,7 +180,7 @@ impl<'a> Searches<'a> {
 }
 
 impl Pass {
-    /// Searches for each fault of `share`, until the failures have cost `allowance`.
+    /// Searches for each fault of `share`, until the record is poor.
     fn harvest(
         self,
         generator: &mut Generator<'_>,
@@ -161,10 +192,11 @@ impl Pass {
         let budget = Budget::conflicts(self.backtracks).or_until(&should_stop);
         let mut harvest = Harvest::default();
         for &target in share {
-            if harvest.wasted > allowance || should_stop() {
+            if harvest.record.is_poor(allowance) || should_stop() {
                 harvest.untried.push(target);
                 continue;
             }
+            harvest.record.searches += 1;
             let before = generator.work();
             let result = if self.is_sketch {
                 generator.sketch(target, budget)
@@ -174,7 +206,10 @@ impl Pass {
             match result {
                 Ok(cube) => harvest.cubes.push(cube),
                 Err(Outcome::Impossible) => harvest.redundant.push(target.class),
-                Err(_) => harvest.wasted += generator.work() - before,
+                Err(_) => {
+                    harvest.record.failures += 1;
+                    harvest.record.wasted += generator.work() - before;
+                }
             }
         }
         harvest
