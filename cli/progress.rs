@@ -1,8 +1,8 @@
 //! Watches a long job: draws its progress on a terminal, and stops it at the time limit or on a
 //! signal.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -12,6 +12,10 @@ use sixfold_circuits::{Monitor, Stage};
 
 /// A job that ends sooner than this draws nothing.
 const QUIET_TIME: Duration = Duration::from_millis(200);
+/// A stopped job's grace is this fraction of the time that it has run, and at least this long. That
+/// leaves as much again, of a tenth or half a second, for writing.
+const GRACE_SHARE: u32 = 20;
+const SHORTEST_GRACE: Duration = Duration::from_millis(250);
 
 pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -22,6 +26,8 @@ pub struct Watch {
     start: Instant,
     time_limit: Option<Duration>,
     interrupted: Arc<AtomicBool>,
+    /// When the grace ends, from the start, once the job has been told to stop.
+    end: OnceLock<Duration>,
     bar: ProgressBar,
 }
 
@@ -29,7 +35,13 @@ impl Watch {
     /// Starts the clock.
     pub fn new(time_limit: Option<Duration>) -> Self {
         let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
-        Self { start: Instant::now(), time_limit, interrupted: Arc::default(), bar }
+        Self {
+            start: Instant::now(),
+            time_limit,
+            interrupted: Arc::default(),
+            end: OnceLock::new(),
+            bar,
+        }
     }
 
     /// From now on, SIGINT and SIGTERM stop the job and leave the process to write what it has.
@@ -87,6 +99,17 @@ impl Monitor for Watch {
     }
 
     fn should_stop(&self) -> bool {
-        self.is_interrupted() || self.is_late()
+        let is_stopped = self.is_interrupted() || self.is_late();
+        if is_stopped {
+            self.end.get_or_init(|| {
+                let now = self.start.elapsed();
+                now + SHORTEST_GRACE.max(now / GRACE_SHARE)
+            });
+        }
+        is_stopped
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.should_stop() && self.end.get().is_some_and(|&end| self.start.elapsed() >= end)
     }
 }

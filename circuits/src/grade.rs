@@ -3,6 +3,7 @@
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
 use crate::logic::Target;
+use crate::monitor::Monitor;
 use crate::patterns::{GROUP, PatternId, Patterns};
 use crate::sim::{Simd, Simulator};
 
@@ -49,21 +50,27 @@ impl<'a> Grader<'a> {
     /// # Panics
     /// If the patterns are not as wide as the circuit's inputs. The other methods do the same.
     pub fn grade(&mut self, patterns: &Patterns) {
+        self.grade_until(patterns, &());
+    }
+
+    /// As [`grade`](Self::grade). If `monitor` cuts that short, it changes nothing and returns false.
+    pub(crate) fn grade_until(&mut self, patterns: &Patterns, monitor: &dyn Monitor) -> bool {
         self.check_width(patterns);
         let stimuli = self.circuit.stimuli(patterns);
         let verdicts = &mut self.coverage.verdicts;
         let is_live = |target: &Target| verdicts[target.class] == Verdict::Undetected;
         let others: Vec<Target>;
-        let (targets, firsts) = match self.circuit.for_resets_in(patterns) {
-            None => (&self.undetected, self.simulator.first_detections(&stimuli, &self.undetected)),
+        let (simulator, targets) = match self.circuit.for_resets_in(patterns) {
+            None => (&self.simulator, &self.undetected),
             Some(model) => {
                 others = model.targets.iter().copied().filter(is_live).collect();
-                (
-                    &others,
-                    Simulator::new(&model.graph, self.simd).first_detections(&stimuli, &others),
-                )
+                (&Simulator::new(&model.graph, self.simd), &others)
             }
         };
+        let Some(firsts) = simulator.first_detections_until(&stimuli, targets, monitor) else {
+            return false;
+        };
+
         for (target, first) in targets.iter().zip(firsts) {
             if let Some(first) = first {
                 verdicts[target.class] =
@@ -71,6 +78,23 @@ impl<'a> Grader<'a> {
             }
         }
         self.undetected.retain(|target| verdicts[target.class] == Verdict::Undetected);
+        self.graded += patterns.len();
+        true
+    }
+
+    /// As [`grade`](Self::grade), for a batch that has been simulated already. `firsts` has, by
+    /// class, its first pattern that detects each undetected fault.
+    pub(crate) fn accept(&mut self, patterns: &Patterns, firsts: &[Option<PatternId>]) {
+        debug_assert_eq!(
+            self.simulator.first_detections(&self.circuit.stimuli(patterns), &self.undetected),
+            Vec::from_iter(self.undetected.iter().map(|target| firsts[target.class.index()]))
+        );
+        self.undetected.retain(|target| {
+            let Some(first) = firsts[target.class.index()] else { return true };
+            let first = PatternId::new(self.graded + first.index());
+            self.coverage.verdicts[target.class] = Verdict::Detected(first);
+            false
+        });
         self.graded += patterns.len();
     }
 

@@ -23,6 +23,26 @@ pub trait Monitor: Sync {
     fn should_stop(&self) -> bool {
         false
     }
+
+    /// Whether a stopped job has used up its *grace*, in which it finishes what it has: it drops
+    /// needless patterns, fills the others, and tells redundant faults from blocked ones. Once true,
+    /// this must stay true, and so must [`should_stop`](Self::should_stop).
+    fn is_overdue(&self) -> bool {
+        false
+    }
 }
 
 impl Monitor for () {}
+
+/// The monitor of a step that goes on after a stop, until the job is overdue.
+pub(crate) struct Grace<'a>(pub(crate) &'a dyn Monitor);
+
+impl Monitor for Grace<'_> {
+    fn should_stop(&self) -> bool {
+        self.0.is_overdue()
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.0.is_overdue()
+    }
+}

@@ -51,15 +51,23 @@ impl Job<'_> {
 
         let short = tests.short_of_detections;
         if short > 0 {
+            let mut verb = "are";
             let mut cause = "no other test was found for them";
             if watch.should_stop() {
+                verb = "may be";
                 cause = "the run was stopped";
                 status = Status::Incomplete;
             }
             diagnostics::warn(&format!(
-                "{short} fault classes are detected fewer than {} times: {cause}",
+                "{short} fault classes {verb} detected fewer than {} times: {cause}",
                 options.detections
             ));
+        }
+        if tests.lacks_fill {
+            diagnostics::warn(
+                "the patterns have a random fill, not that of --fill: the run was stopped",
+            );
+            status = Status::Incomplete;
         }
         Ok(search::conclude(watch, tests.coverage.collapsed().aborted, status))
     }

@@ -115,6 +115,10 @@ fn a_stop_at_any_point_of_a_long_simulation_leaves_a_complete_set() {
         fn should_stop(&self) -> bool {
             self.is_lit.load(Relaxed) && self.asked.fetch_add(1, Relaxed) >= self.length
         }
+
+        fn is_overdue(&self) -> bool {
+            self.should_stop()
+        }
     }
     let case = Case::new(wide_gates(300, 16));
     let counts = [0, 2, 4, 6, 8, 12, 100, 1000, 6000, usize::MAX].map(|length| {

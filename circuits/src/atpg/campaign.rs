@@ -1,6 +1,9 @@
 //! The state of a run that decides faults: the verdicts, and the patterns that have detected something.
+//!
+//! Each pattern is simulated on all the faults that are live when it is kept, and a batch that a stop cuts
+//! short is thrown away. So at any moment the verdicts are those that grading the patterns would give.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::fill::{self, BATCH, Draft, Fills};
 use super::opening::Opening;
@@ -9,7 +12,7 @@ use crate::circuit::Circuit;
 use crate::coverage::Verdict;
 use crate::faults::ClassId;
 use crate::logic::{NodeId, Target};
-use crate::monitor::{Monitor, Stage};
+use crate::monitor::{Grace, Monitor, Stage};
 use crate::patterns::{GROUP, PatternId, Patterns};
 use crate::protocol::Rigour;
 
@@ -17,7 +20,7 @@ use crate::protocol::Rigour;
 const RANDOM_PATTERNS: usize = cover::PAGE;
 
 /// The backtracks for a fault on a first visit to the free model.
-const FREE_BUDGET: u64 = 128;
+pub(super) const FREE_BUDGET: u64 = 128;
 /// The patterns that simulation is priced for.
 pub(super) const BLOCK: usize = 512;
 /// Evaluating this many nodes in a block takes as long as propagating a literal. An event costs more.
@@ -38,6 +41,8 @@ pub(super) struct Campaign {
     /// The faults to decide, and those that are still undecided, in the simulator's order.
     targets: Vec<Target>,
     live: Vec<Target>,
+    /// The verdicts that are known so far in the free model.
+    free_verdicts: BTreeMap<ClassId, Verdict>,
     opening: Option<Opening>,
     price: Option<Price>,
 }
@@ -49,13 +54,18 @@ impl Campaign {
             RANDOM_PATTERNS,
             &mut context.random,
         );
-        let mut campaign = match Opening::new(&context.simulator, &patterns, &targets) {
-            Some(opening) => {
-                let firsts = opening.first_detections();
-                Self { opening: Some(opening), ..Self::after(context, patterns, targets, firsts) }
-            }
-            None => Self::simulate(context, patterns, targets),
+        // They may use the grace, so that even the earliest stop leaves some patterns.
+        let grace = &Grace(context.monitor);
+        let mut opening = None;
+        let firsts = if Opening::suits(&targets) {
+            opening = Opening::new(&context.simulator, &patterns, &targets, grace);
+            opening.as_ref().map(Opening::first_detections)
+        } else {
+            context.simulator.first_detections_until(&patterns, &targets, grace)
         };
+
+        let mut campaign = Self::after(context, patterns, targets, firsts.unwrap_or_default());
+        campaign.opening = opening;
         ladder::climb(&mut campaign, context);
         campaign
     }
@@ -94,8 +104,15 @@ impl Campaign {
         firsts: Vec<Option<PatternId>>,
     ) -> Self {
         let verdicts = vec![Verdict::Aborted; context.circuit.faults().classes().len()];
-        let mut campaign =
-            Self { patterns, verdicts, live: targets.clone(), targets, opening: None, price: None };
+        let mut campaign = Self {
+            patterns,
+            verdicts,
+            live: targets.clone(),
+            targets,
+            free_verdicts: BTreeMap::new(),
+            opening: None,
+            price: None,
+        };
         campaign.drop_decided(context, firsts);
         campaign
     }
@@ -104,10 +121,12 @@ impl Campaign {
         self.targets.iter().map(|target| (target.class, self.verdicts[target.class]))
     }
 
-    /// The faults that are proved to have no test in this circuit.
-    pub(super) fn untestable(&self) -> Vec<ClassId> {
+    /// The faults that are proved to have no test in this circuit, each with its verdict in the free
+    /// model. That is aborted where it is not known yet.
+    pub(super) fn untestable(&self) -> Vec<(ClassId, Verdict)> {
         let proved = self.verdicts().filter(|&(_, verdict)| verdict == Verdict::Redundant);
-        proved.map(|(class, _)| class).collect()
+        let freely = |class| self.free_verdicts.get(&class).copied().unwrap_or(Verdict::Aborted);
+        proved.map(|(class, _)| (class, freely(class))).collect()
     }
 
     /// The detected faults, each with the first pattern that detects it.
@@ -119,8 +138,9 @@ impl Campaign {
     }
 
     /// A few of the patterns that detect all that they do.
-    pub(super) fn compact(&self, context: &Context<'_>) -> cover::Cover {
-        cover::compact(context, &self.patterns, self.detected().collect(), self.opening.as_ref())
+    pub(super) fn compact(&self, context: &Context<'_>, monitor: &dyn Monitor) -> cover::Cover {
+        let faults = self.detected().collect();
+        cover::compact(context, &self.patterns, faults, self.opening.as_ref(), monitor)
     }
 
     pub(super) fn patterns(&self) -> &Patterns {
@@ -175,45 +195,71 @@ impl Campaign {
 
     /// Drops the faults that are soon proved redundant in the free model, where that is far smaller.
     pub(super) fn drop_freely_redundant(&mut self, context: &Context<'_>) {
-        if !context.simulator.graph.has_blind_nodes()
-            || context.circuit.protocol.rigour != Rigour::Full
-        {
+        if !context.simulator.graph.has_blind_nodes() {
             return;
         }
-        let classes: Vec<ClassId> = self.live.iter().map(|target| target.class).collect();
-        let backtrack_limit = context.options.backtrack_limit.min(FREE_BUDGET);
-        let options = Options { backtrack_limit, ..context.options.clone() };
-        let verdicts =
-            Self::relaxed(context.circuit, Rigour::FREE, &classes, &options, context.monitor);
-        let proved = verdicts.into_iter().filter(|&(_, verdict)| verdict == Verdict::Redundant);
-        self.set_redundant(context, proved.map(|(class, _)| class));
+        let mut classes: Vec<ClassId> = self.live.iter().map(|target| target.class).collect();
+        self.try_freely(context, &classes, FREE_BUDGET);
+        classes.retain(|class| self.free_verdicts.get(class) == Some(&Verdict::Redundant));
+        self.set_redundant(context, classes);
+    }
+
+    /// Tries the faults that have no test in the free model too, so that a later stop does not leave
+    /// them between redundant and blocked.
+    pub(super) fn sort_untestable(&mut self, context: &Context<'_>, backtracks: u64) {
+        if context.circuit.causes().is_empty() {
+            return;
+        }
+        let open = self.untestable().into_iter().filter(|&(_, free)| free == Verdict::Aborted);
+        self.try_freely(context, &Vec::from_iter(open.map(|(class, _)| class)), backtracks);
+    }
+
+    /// Notes the verdicts on `classes` that so many `backtracks` give in the free model, unless this
+    /// circuit is a relaxed one itself.
+    fn try_freely(&mut self, context: &Context<'_>, classes: &[ClassId], backtracks: u64) {
+        if context.circuit.protocol.rigour == Rigour::Full {
+            let options = context.options.within(backtracks);
+            let verdicts =
+                Self::relaxed(context.circuit, Rigour::FREE, classes, &options, context.monitor);
+            self.free_verdicts.extend(verdicts);
+        }
     }
 
     /// Simulates `patterns` on some live faults, and keeps those that are the first to detect one.
+    /// Returns false if a stop has cut that short: they may detect faults that are still live then.
     pub(super) fn try_patterns(
         &mut self,
         context: &Context<'_>,
         patterns: &Patterns,
         targets: &[Target],
-    ) {
-        let mut kept = BTreeMap::new();
-        for (target, first) in
-            targets.iter().zip(context.simulator.first_detections(patterns, targets))
-        {
-            let Some(first) = first else { continue };
-            let own = *kept.entry(first).or_insert_with(|| {
-                self.patterns.push_from(patterns, first);
-                PatternId::new(self.patterns.len() - 1)
-            });
-            self.verdicts[target.class] = Verdict::Detected(own);
+    ) -> bool {
+        let Context { simulator, monitor, .. } = context;
+        let Some(firsts) = simulator.first_detections_until(patterns, targets, *monitor) else {
+            return false;
+        };
+        let useful = Vec::from_iter(BTreeSet::from_iter(firsts.iter().flatten().copied()));
+        if targets.len() < self.live.len() && !useful.is_empty() {
+            let mut kept = Patterns::new(patterns.width());
+            patterns.copy_to(&mut kept, useful.into_iter());
+            return self.try_patterns(context, &kept, &self.live.clone());
+        }
+
+        let start = self.patterns.len();
+        patterns.copy_to(&mut self.patterns, useful.iter().copied());
+        for (target, first) in targets.iter().zip(firsts) {
+            if let Some(first) = first {
+                let own = PatternId::new(start + useful.partition_point(|&other| other < first));
+                self.verdicts[target.class] = Verdict::Detected(own);
+            }
         }
         self.drop_decided(context, []);
+        true
     }
 
     /// Simulates some fills of each draft, and keeps the best.
     pub(super) fn try_drafts(&mut self, context: &mut Context<'_>, drafts: &[Draft<'_>]) {
         for drafts in drafts.chunks(BATCH) {
-            let fills = Fills::new(&context.simulator, drafts, &self.live, &mut context.random);
+            let Some(fills) = Fills::unless_stopped(context, drafts, &self.live) else { return };
             let firsts = fills.append_best(self.live.len(), |_| 1, &mut self.patterns);
             self.drop_decided(context, firsts);
         }

@@ -4,12 +4,13 @@
 //! earlier pattern detects; that is a set-cover problem. Its chosen patterns then drop whatever else
 //! they detect. So memory is bounded by the page, and a short list is one set cover.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use super::Context;
 use super::opening::Opening;
 use crate::lists::Lists;
 use crate::logic::Target;
+use crate::monitor::Monitor;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::set_bits;
 
@@ -20,17 +21,18 @@ pub(super) const PAGE: usize = 512;
 #[derive(Clone)]
 pub(super) struct Cover {
     pub(super) patterns: Patterns,
-    /// By class: one of them that detects it.
+    /// By class: the first of them that detects it, for the faults that the set is made for.
     pub(super) tests: Vec<Option<PatternId>>,
 }
 
 /// `faults` pairs each target, in the simulator's order, with the first pattern that detects it. If
-/// the run is stopped, the faults that are left keep those patterns.
+/// `monitor` stops it, the faults that are left keep those patterns.
 pub(super) fn compact(
     context: &Context<'_>,
     patterns: &Patterns,
     mut faults: Vec<(Target, PatternId)>,
     opening: Option<&Opening>,
+    monitor: &dyn Monitor,
 ) -> Cover {
     let mut cover = Cover::new(context);
     for (start, page) in pages(patterns).rev() {
@@ -39,7 +41,7 @@ pub(super) fn compact(
         let rows = if let Some(opening) = opening.filter(|_| start == 0) {
             opening.rows(&targets)
         } else {
-            matrix = context.simulator.matrix_until(&page, &targets, context.monitor);
+            matrix = context.simulator.matrix_until(&page, &targets, monitor);
             let Some(matrix) = &matrix else { break };
             (0..targets.len()).map(|fault| matrix.row(fault)).collect()
         };
@@ -55,7 +57,7 @@ pub(super) fn compact(
         }
         faults.retain(|(target, _)| cover.tests[target.class].is_none());
     }
-    cover.adopt(patterns, faults);
+    cover.adopt(patterns, &faults);
     cover
 }
 
@@ -74,16 +76,12 @@ impl Cover {
         }
     }
 
-    /// Adds the patterns of `source` that `faults` are paired with, each once.
-    pub(super) fn adopt(
-        &mut self,
-        source: &Patterns,
-        faults: impl IntoIterator<Item = (Target, PatternId)>,
-    ) {
-        let mut kept = BTreeMap::new();
-        for (target, test) in faults {
-            let test = *kept.entry(test).or_insert_with(|| self.keep(source, test));
-            self.tests[target.class] = Some(test);
+    /// Adds the patterns of `source` that `faults` are paired with, each once and in their order.
+    pub(super) fn adopt(&mut self, source: &Patterns, faults: &[(Target, PatternId)]) {
+        let tests = Vec::from_iter(BTreeSet::from_iter(faults.iter().map(|&(_, test)| test)));
+        let kept: Vec<PatternId> = tests.iter().map(|&test| self.keep(source, test)).collect();
+        for &(target, test) in faults {
+            self.tests[target.class] = Some(kept[tests.partition_point(|&other| other < test)]);
         }
     }
 

@@ -91,12 +91,15 @@ impl Enumeration {
 
     pub(super) fn run(mut self, campaign: &mut Campaign, context: &Context<'_>) {
         let width = context.simulator.graph.inputs.len();
+        self.targets.retain(|&target| campaign.is_live(target));
         for first in (0..self.groups()).step_by(GROUPS_AT_A_TIME) {
             if self.targets.is_empty() || context.monitor.should_stop() {
                 return;
             }
             let groups = first..self.groups().min(first + GROUPS_AT_A_TIME as u64);
-            campaign.try_patterns(context, &self.patterns(width, groups), &self.targets);
+            if !campaign.try_patterns(context, &self.patterns(width, groups), &self.targets) {
+                return;
+            }
             self.targets.retain(|&target| campaign.is_live(target));
         }
         campaign.set_redundant(context, self.targets.iter().map(|target| target.class));

@@ -8,7 +8,7 @@ use super::Context;
 use crate::demons::Packed;
 use crate::logic::{Graph, NodeId, Target};
 use crate::patterns::{GROUP, PatternId, Patterns};
-use crate::sim::{Matrix, Simulator, set_bits};
+use crate::sim::{Matrix, set_bits};
 
 /// Patterns that are simulated together: one AVX2 word. It is fixed, so that the choice of fills is
 /// the same on every processor.
@@ -44,17 +44,7 @@ pub(super) struct Fills {
 }
 
 impl Fills {
-    pub(super) fn new(
-        simulator: &Simulator<'_>,
-        drafts: &[Draft<'_>],
-        targets: &[Target],
-        random: &mut impl RngCore,
-    ) -> Self {
-        let (patterns, each) = Self::draw(simulator.graph, drafts, random);
-        Self { matrix: simulator.matrix(&patterns, targets), patterns, each }
-    }
-
-    /// As [`new`](Self::new), or `None` if the run is stopped.
+    /// Fills `drafts` and simulates them on `targets`; or `None` if the run is stopped.
     pub(super) fn unless_stopped(
         context: &mut Context<'_>,
         drafts: &[Draft<'_>],

@@ -55,6 +55,7 @@ pub(super) fn climb(campaign: &mut Campaign, context: &mut Context<'_>) {
         Ladder { searches, guesses: Guesses::default(), rungs: Rungs::default(), work };
     let mut known = Knowledge::new(graph);
     while !ladder.is_over(campaign, context) {
+        campaign.sort_untestable(context, ladder.backtracks(context));
         ladder.enumerate(campaign, context);
         if !campaign.is_over(context) {
             ladder.learn(&mut known, campaign, context);

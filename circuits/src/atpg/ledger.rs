@@ -10,6 +10,7 @@ use super::cube::Cube;
 use super::{Context, Fill};
 use crate::coverage::{Coverage, Verdict};
 use crate::logic::Target;
+use crate::monitor::Grace;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::set_bits;
 
@@ -49,13 +50,14 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    /// The ledger of the faults that `given` has detected, or that `kept` and `added` detect.
+    /// The ledger of the faults that `given` has detected, or that `kept` and `added` detect; or
+    /// `None` if the run is overdue.
     pub(super) fn new(
         context: &Context<'_>,
         given: &Coverage,
         kept: &Patterns,
         added: &Patterns,
-    ) -> Self {
+    ) -> Option<Self> {
         let circuit = context.circuit;
         let mut fixed = vec![None; context.simulator.graph.inputs.len()];
         for (column, value) in circuit.fixed_columns() {
@@ -78,13 +80,13 @@ impl Ledger {
             short: short.collect(),
         };
 
-        ledger.add_patterns(context, kept);
+        ledger.add_patterns(context, kept)?;
         ledger.roles.fill(Role::Kept);
-        ledger.add_patterns(context, added);
+        ledger.add_patterns(context, added)?;
         ledger.short.retain(|Short { target, tests }| {
             !tests.is_empty() || matches!(given.verdict(target.class), Verdict::Detected(_))
         });
-        ledger
+        Some(ledger)
     }
 
     /// The number that the next pattern will get.
@@ -124,18 +126,24 @@ impl Ledger {
         self.fixed.iter().enumerate().map(|(column, fixed)| fixed.or(cube.get(column)))
     }
 
-    pub(super) fn add_patterns(&mut self, context: &Context<'_>, patterns: &Patterns) {
+    pub(super) fn add_patterns(
+        &mut self,
+        context: &Context<'_>,
+        patterns: &Patterns,
+    ) -> Option<()> {
         let cubes = patterns.ids().map(|id| self.cube_of(patterns.row(id))).collect();
-        self.add(context, cubes);
+        self.add(context, cubes)
     }
 
-    /// Counts `cubes`, and drops the faults that are detected often enough then.
-    pub(super) fn add(&mut self, context: &Context<'_>, mut cubes: Vec<Cube>) {
+    /// Counts `cubes`, and drops the faults that are detected often enough then. If the run is
+    /// overdue, it counts none and returns `None`.
+    pub(super) fn add(&mut self, context: &Context<'_>, mut cubes: Vec<Cube>) -> Option<()> {
         if let Some(seen) = &mut self.seen {
             cubes.retain(|cube| seen.insert(cube.clone()));
         }
         let targets: Vec<Target> = self.short.iter().map(|short| short.target).collect();
-        let matrix = context.simulator.matrix(&self.patterns(&cubes), &targets);
+        let grace = &Grace(context.monitor);
+        let matrix = context.simulator.matrix_until(&self.patterns(&cubes), &targets, grace)?;
         let first = self.cubes.len();
         self.cubes.append(&mut cubes);
         self.roles.resize(self.cubes.len(), Role::Spare);
@@ -155,6 +163,7 @@ impl Ledger {
             }
         }
         self.short.retain(|short| short.tests.len() < wanted);
+        Some(())
     }
 
     /// Makes two tests of one that has an X in `column`, for the short fault at `place`. Returns the

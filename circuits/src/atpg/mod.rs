@@ -1,6 +1,6 @@
 //! The ATPG flow. Every effort begins by deciding each fault; the deeper ones then make a smaller
-//! set for the testable faults. So there is a complete set to write from early on. A last simulation
-//! of the patterns to be written alone calls a fault detected.
+//! set for the testable faults. So there is a complete set to write from early on. Only simulation
+//! of the very patterns to be written calls a fault detected.
 
 mod accounts;
 mod bound;
@@ -57,8 +57,12 @@ pub struct TestSet {
     /// detects them has at least as many patterns.
     pub independent: Option<Vec<ClassId>>,
     /// How many detected classes have fewer detections than [`Options::detections`]: they have no
-    /// more tests, or a limit ended the search for one.
+    /// more tests, or a limit ended the search for one. If the run was overdue before they were counted,
+    /// that is all of them.
     pub short_of_detections: usize,
+    /// Whether the run was [overdue](Monitor::is_overdue) before the patterns got their
+    /// [`Options::fill`]. They have random values then.
+    pub lacks_fill: bool,
 }
 
 /// Generates tests for every fault of `circuit`, on the current rayon thread pool.

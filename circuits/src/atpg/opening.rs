@@ -4,6 +4,7 @@
 //! simulating them once more would be a quarter of a fast run.
 
 use crate::logic::Target;
+use crate::monitor::Monitor;
 use crate::patterns::{PatternId, Patterns};
 use crate::sim::{Matrix, Simulator, set_bits};
 
@@ -16,16 +17,20 @@ pub(super) struct Opening {
 }
 
 impl Opening {
-    /// Simulates `patterns` on all of `targets`, unless those are too many.
+    /// Whether the matrix of `targets` is worth keeping.
+    pub(super) fn suits(targets: &[Target]) -> bool {
+        targets.len() <= MOST_TARGETS
+    }
+
+    /// Simulates `patterns` on all of `targets`, unless `monitor` cuts that short.
     pub(super) fn new(
         simulator: &Simulator<'_>,
         patterns: &Patterns,
         targets: &[Target],
+        monitor: &dyn Monitor,
     ) -> Option<Self> {
-        (targets.len() <= MOST_TARGETS).then(|| Self {
-            targets: targets.to_vec(),
-            matrix: simulator.matrix(patterns, targets),
-        })
+        let matrix = simulator.matrix_until(patterns, targets, monitor)?;
+        Some(Self { targets: targets.to_vec(), matrix })
     }
 
     /// The first pattern that detects each target.

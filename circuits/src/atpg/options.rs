@@ -49,6 +49,13 @@ pub struct Options {
     pub simd: Simd,
 }
 
+impl Options {
+    /// These options, with a limit of at most so many `backtracks`.
+    pub(super) fn within(&self, backtracks: u64) -> Self {
+        Self { backtrack_limit: self.backtrack_limit.min(backtracks), ..self.clone() }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {

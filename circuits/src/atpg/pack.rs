@@ -115,7 +115,7 @@ pub(super) fn repack(
         queue.retain(is_left);
         monitor.progress(Stage::Packing, targets.len() - live.len(), targets.len());
     }
-    new.adopt(&old.patterns, live.iter().map(|entry| (entry.target, entry.test)));
+    new.adopt(&old.patterns, &Vec::from_iter(live.iter().map(|entry| (entry.target, entry.test))));
     new
 }
 

@@ -4,8 +4,9 @@
 use rayon::prelude::*;
 use sixfold_solver::Lit;
 
-use super::{Context, Fill};
+use super::Context;
 use crate::logic::{Graph, Marks, NodeId, Target, Values};
+use crate::monitor::{Grace, Monitor};
 use crate::patterns::{PatternId, Patterns};
 
 pub(crate) struct Relaxer<'a> {
@@ -21,7 +22,11 @@ impl<'a> Relaxer<'a> {
 
     /// The values of `pattern` with which three-valued simulation detects `targets`, as the whole
     /// pattern does. The others are `None`.
-    pub(crate) fn relax(&mut self, pattern: &[bool], targets: &[Target]) -> Vec<Option<bool>> {
+    pub(crate) fn relax<'t>(
+        &mut self,
+        pattern: &[bool],
+        targets: impl IntoIterator<Item = &'t Target>,
+    ) -> Vec<Option<bool>> {
         let graph = self.values.graph;
         let mut changed = Vec::new();
         let mut cube: Vec<Lit> = Vec::new();
@@ -65,31 +70,34 @@ impl<'a> Relaxer<'a> {
     }
 }
 
-/// `patterns`, which detect `targets`, with the fill that the options ask for.
-pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patterns) -> Patterns {
+/// `patterns`, which detect `targets`, with `fill` where those need no value; or `None` if the run is overdue.
+pub(super) fn refill(
+    context: &Context<'_>,
+    targets: &[Target],
+    patterns: &Patterns,
+    fill: Option<bool>,
+) -> Option<Patterns> {
     let simulator = &context.simulator;
-    let fill = match context.options.fill {
-        Fill::Random => return patterns,
-        Fill::Constant(value) => Some(value),
-        Fill::Unknown => None,
-    };
+    let grace = &Grace(context.monitor);
     let relax_all = |duties: &[Vec<Target>], fill: Option<bool>| {
         let relax = |relaxer: &mut Relaxer<'_>, (id, own): (usize, &Vec<Target>)| {
-            relaxer.relax(&patterns.bits(PatternId::new(id)), own)
+            let own = own.iter().take_while(|_| !grace.should_stop());
+            let row = relaxer.relax(&patterns.bits(PatternId::new(id)), own);
+            (!grace.should_stop()).then_some(row)
         };
         let rows: Vec<_> = duties
             .par_iter()
             .enumerate()
             .map_init(|| Relaxer::new(simulator.graph), relax)
-            .collect();
+            .collect::<Option<_>>()?;
         let mut relaxed = Patterns::new(patterns.width());
         rows.into_iter().for_each(|row| relaxed.push(row.into_iter().map(|value| value.or(fill))));
-        relaxed
+        Some(relaxed)
     };
     let mut reversed = Patterns::new(patterns.width());
-    patterns.ids().rev().for_each(|id| reversed.push_from(&patterns, id));
-    let firsts = simulator.first_detections(&patterns, targets);
-    let lasts = simulator.first_detections(&reversed, targets);
+    patterns.ids().rev().for_each(|id| reversed.push_from(patterns, id));
+    let firsts = simulator.first_detections_until(patterns, targets, grace)?;
+    let lasts = simulator.first_detections_until(&reversed, targets, grace)?;
 
     // The faults that only one pattern detects come first. Their cubes detect most of the others.
     let mut duties = vec![Vec::new(); patterns.len()];
@@ -101,7 +109,7 @@ pub(super) fn refill(context: &Context<'_>, targets: &[Target], patterns: Patter
             duties[first].push(target);
         }
     }
-    let by_chance = simulator.first_detections(&relax_all(&duties, None), targets);
+    let by_chance = simulator.first_detections_until(&relax_all(&duties, None)?, targets, grace)?;
     for ((&target, first), by_chance) in targets.iter().zip(firsts).zip(by_chance) {
         if let (Some(first), None) = (first, by_chance) {
             duties[first].push(target);

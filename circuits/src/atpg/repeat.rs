@@ -23,11 +23,20 @@ pub(super) fn repeat(context: &mut Context<'_>, mut ledger: Ledger) -> (Patterns
     while !ledger.short.is_empty() && !context.monitor.should_stop() {
         let first_new = ledger.next_id();
         let campaign = Campaign::run(context, ledger.short.iter().map(|own| own.target).collect());
-        let (round, _) = context.small_set(&campaign, effort);
-        ledger.add_patterns(context, &round);
+        // What is left of the grace is for grading the earlier rounds.
+        if context.monitor.should_stop() {
+            break;
+        }
+        let round = context.small_set(&campaign, effort);
+        if context.monitor.should_stop() || ledger.add_patterns(context, &round.patterns).is_none()
+        {
+            break;
+        }
 
         let others = seeker.seek(context, &mut ledger, first_new);
-        ledger.add(context, others);
+        if ledger.add(context, others).is_none() {
+            break;
+        }
 
         let short = ledger.short.len();
         ledger.short.retain(|short| has_gained(short, first_new));

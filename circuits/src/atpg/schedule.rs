@@ -11,12 +11,12 @@ use super::lane::Lanes;
 use super::ledger::Ledger;
 use super::pack::Pace;
 use super::verdicts::Proofs;
-use super::{Effort, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
+use super::{Effort, Fill, Options, TestSet, bound, pack, rank, relax, repeat, shrink, verdicts};
 use crate::circuit::Circuit;
 use crate::demons::Packer;
 use crate::grade::Grader;
 use crate::logic::Target;
-use crate::monitor::Monitor;
+use crate::monitor::{Grace, Monitor};
 use crate::patterns::Patterns;
 use crate::sim::Simulator;
 
@@ -41,6 +41,17 @@ pub(super) struct Context<'a> {
     pub(super) simulator: Simulator<'a>,
     pub(super) packers: Lanes<'a, Packer<'a>>,
     pub(super) random: Xoshiro256PlusPlus,
+}
+
+/// Few patterns that detect what a campaign's do.
+pub(super) struct SmallSet {
+    pub(super) patterns: Patterns,
+    /// The set that they were made from. It has been simulated on every fault.
+    cover: Cover,
+    /// At the best effort, faults of which no two share a test.
+    independent: Option<Vec<Target>>,
+    /// Whether the run was overdue before they got the fill asked for.
+    pub(super) lacks_fill: bool,
 }
 
 impl<'a> Context<'a> {
@@ -71,43 +82,80 @@ impl<'a> Context<'a> {
     ) -> TestSet {
         let circuit = self.circuit;
         let options = self.options;
-        let (mut added, independent) = self.small_set(campaign, options.effort);
+        let mut set = self.small_set(campaign, options.effort);
 
-        let mut short_of_detections = 0;
-        if options.detections.get() > 1 {
+        let is_single = options.detections.get() == 1;
+        let mut short_of_detections = is_single.then_some(0);
+        if !is_single {
             let kept = circuit.at_rest(&patterns);
-            let ledger = Ledger::new(self, grader.coverage(), &circuit.stimuli(&kept), &added);
-            (added, short_of_detections) = repeat::repeat(self, ledger);
+            let stimuli = circuit.stimuli(&kept);
+            if let Some(ledger) = Ledger::new(self, grader.coverage(), &stimuli, &set.patterns) {
+                let (repeated, short) = repeat::repeat(self, ledger);
+                set.patterns = repeated;
+                short_of_detections = Some(short);
+            }
         }
-        let added = circuit.patterns(added);
-        grader.grade(&added);
+
+        let is_new = set.patterns != set.cover.patterns;
+        let mut added = circuit.patterns(set.patterns);
+        if !is_new {
+            grader.accept(&added, &set.cover.tests);
+        } else if !grader.grade_until(&added, &Grace(self.monitor)) {
+            added = circuit.patterns(set.cover.patterns);
+            grader.accept(&added, &set.cover.tests);
+            set.lacks_fill = options.fill != Fill::Random;
+            short_of_detections = is_single.then_some(0);
+        }
         patterns.append(&added);
 
         let mut coverage = grader.finish();
         verdicts::reconcile(campaign, proofs, &mut coverage);
-        let independent =
-            independent.map(|targets| targets.iter().map(|target| target.class).collect());
-        TestSet { patterns, coverage, independent, short_of_detections }
+        let classes = |targets: Vec<Target>| targets.iter().map(|target| target.class).collect();
+        TestSet {
+            patterns,
+            short_of_detections: short_of_detections
+                .unwrap_or_else(|| coverage.collapsed().detected),
+            coverage,
+            independent: set.independent.map(classes),
+            lacks_fill: set.lacks_fill,
+        }
     }
 
-    /// Few patterns, with the fill asked for, that detect what the campaign's do; and at the best
-    /// effort, faults of which no two share a test.
-    pub(super) fn small_set(
-        &mut self,
-        campaign: &Campaign,
-        effort: Effort,
-    ) -> (Patterns, Option<Vec<Target>>) {
-        let cover = campaign.compact(self);
-        let testable: Vec<Target> = campaign.detected().map(|(target, _)| target).collect();
-        if effort == Effort::Fast || self.monitor.should_stop() {
-            return (relax::refill(self, &testable, cover.patterns), None);
+    pub(super) fn small_set(&mut self, campaign: &Campaign, effort: Effort) -> SmallSet {
+        // A fill that was asked for has the first claim on the grace.
+        let fill = self.options.fill;
+        let grace = Grace(self.monitor);
+        let cover =
+            campaign.compact(self, if fill == Fill::Random { &grace } else { self.monitor });
+        let mut set = SmallSet {
+            patterns: cover.patterns.clone(),
+            cover,
+            independent: None,
+            lacks_fill: false,
+        };
+
+        let testable = || Vec::from_iter(campaign.detected().map(|(target, _)| target));
+        if effort != Effort::Fast && !self.monitor.should_stop() {
+            let targets = rank::undominating(&self.circuit.graph, &testable());
+            let mut patterns = self.do_default(&targets, set.cover.clone());
+            if effort == Effort::Best {
+                set.independent = self.do_best(&targets, &mut patterns);
+            }
+            if patterns.len() < set.patterns.len() {
+                set.patterns = patterns;
+            }
         }
 
-        let targets = rank::undominating(&self.circuit.graph, &testable);
-        let mut patterns = self.do_default(&targets, cover);
-        let independent =
-            if effort == Effort::Best { self.do_best(&targets, &mut patterns) } else { None };
-        (relax::refill(self, &testable, patterns), independent)
+        let value = match fill {
+            Fill::Random => return set,
+            Fill::Constant(value) => Some(value),
+            Fill::Unknown => None,
+        };
+        match relax::refill(self, &testable(), &set.patterns, value) {
+            Some(filled) => set.patterns = filled,
+            None => set.lacks_fill = true,
+        }
+        set
     }
 
     /// Packs `targets` anew, and polishes the result if that is cheap. It is no larger than `cover`.

@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::Options;
-use super::campaign::Campaign;
+use super::campaign::{Campaign, FREE_BUDGET};
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
 use crate::faults::ClassId;
-use crate::monitor::Monitor;
+use crate::monitor::{Grace, Monitor};
 use crate::protocol::{Cause, Rigour};
 
 /// What is known of the faults that have no test.
@@ -20,19 +20,21 @@ pub(crate) struct Proofs {
 }
 
 impl Proofs {
-    /// `untestable` have no test in `circuit`. Those that a stop leaves in doubt are aborted.
+    /// `verdicts` has faults with no test in `circuit`, and their verdicts in the free model as far as
+    /// those are known. The ones that a stop leaves in doubt stay aborted.
     pub(crate) fn new(
         circuit: &Circuit,
-        untestable: Vec<ClassId>,
+        mut verdicts: Vec<(ClassId, Verdict)>,
         options: &Options,
         monitor: &dyn Monitor,
     ) -> Self {
         if circuit.causes().is_empty() {
             let verdicts =
-                untestable.into_iter().map(|class| (class, Verdict::Redundant)).collect();
+                verdicts.into_iter().map(|(class, _)| (class, Verdict::Redundant)).collect();
             return Self { verdicts, causes: BTreeMap::new() };
         }
-        let mut verdicts = Campaign::relaxed(circuit, Rigour::FREE, &untestable, options, monitor);
+        let open = take_aborted(&mut verdicts);
+        verdicts.extend(decide(circuit, Rigour::FREE, &open, options, monitor));
         let is_stopped = monitor.should_stop();
         for (_, verdict) in &mut verdicts {
             if matches!(verdict, Verdict::Detected(_))
@@ -61,8 +63,7 @@ impl Proofs {
         let mut causes = BTreeMap::new();
         let suspects = circuit.causes();
         for pair in suspects.windows(2) {
-            let found =
-                Campaign::relaxed(circuit, Rigour::Before(pair[1]), &open, options, monitor);
+            let found = decide(circuit, Rigour::Before(pair[1]), &open, options, monitor);
             let is_stopped = monitor.should_stop();
             open.clear();
             for (class, verdict) in found {
@@ -88,6 +89,28 @@ impl Proofs {
             }
         }
     }
+}
+
+/// The verdicts on `classes` in a less rigorous model. Those that a stop leaves get short searches in the grace.
+fn decide(
+    circuit: &Circuit,
+    rigour: Rigour,
+    classes: &[ClassId],
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Vec<(ClassId, Verdict)> {
+    let mut verdicts = Campaign::relaxed(circuit, rigour, classes, options, monitor);
+    if monitor.should_stop() {
+        let left = take_aborted(&mut verdicts);
+        let options = options.within(FREE_BUDGET);
+        verdicts.extend(Campaign::relaxed(circuit, rigour, &left, &options, &Grace(monitor)));
+    }
+    verdicts
+}
+
+fn take_aborted(verdicts: &mut Vec<(ClassId, Verdict)>) -> Vec<ClassId> {
+    let aborted = verdicts.extract_if(.., |(_, verdict)| *verdict == Verdict::Aborted);
+    aborted.map(|(class, _)| class).collect()
 }
 
 /// Gives the faults of `campaign` that the written patterns miss their verdicts.

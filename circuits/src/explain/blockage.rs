@@ -4,6 +4,7 @@ use sixfold_solver::Outcome;
 
 use crate::atpg::{Options, Proofs};
 use crate::circuit::Circuit;
+use crate::coverage::Verdict;
 use crate::faults::FaultId;
 use crate::obstacle::Obstacle;
 use crate::protocol::{Cause, Rigour};
@@ -28,8 +29,9 @@ impl Circuit {
             return None;
         }
         let options = Options { backtrack_limit, ..Options::default() };
-        let cause =
-            *Proofs::new(self, vec![target.class], &options, &()).causes.get(&target.class)?;
+        let cause = *Proofs::new(self, vec![(target.class, Verdict::Aborted)], &options, &())
+            .causes
+            .get(&target.class)?;
 
         let relaxed = self.relaxed(Rigour::Before(cause), &[target.class]);
         let cube = relaxed.target(fault).and_then(|target| {

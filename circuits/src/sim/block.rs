@@ -10,7 +10,11 @@ use sixfold_solver::Lit;
 
 use super::word::{Bits, Word};
 use crate::logic::{Agenda, Graph, Kind, Node, NodeId, Target};
+use crate::monitor::Monitor;
 use crate::patterns::Patterns;
+
+/// The monitor is asked after this many events, which take a few milliseconds.
+const EVENTS_A_QUESTION: u64 = 1 << 17;
 
 /// A node that some faults flip.
 struct Step<const N: usize> {
@@ -87,15 +91,18 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
     }
 
     /// Reports each of `targets` that some of the `valid` patterns detect, with those patterns.
+    /// Returns false if `monitor` has cut that short.
     #[inline(always)]
     pub(super) fn detect(
         &mut self,
         targets: &[Target],
         valid: Bits<N>,
+        monitor: &dyn Monitor,
         mut report: impl FnMut(usize, Bits<N>),
-    ) {
+    ) -> bool {
         debug_assert!(targets.is_sorted_by_key(|target| target.node));
         let valid = valid & self.value(self.graph.required).ones();
+        let mut next_question = EVENTS_A_QUESTION;
         for place in 0..=targets.len() {
             // Past the last target, every step closes.
             let (node, excited) = match targets.get(place) {
@@ -109,6 +116,12 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
             }
             while let Some(step) = self.open.pop_if(|step| self.steps[*step].node < node) {
                 self.close(step);
+                if self.events >= next_question {
+                    if monitor.should_stop() {
+                        return false;
+                    }
+                    next_question = self.events + EVENTS_A_QUESTION;
+                }
             }
             if self.open.is_empty() {
                 self.resolve(&mut report);
@@ -118,6 +131,7 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
                 self.excited.push((place, excited, step));
             }
         }
+        true
     }
 
     /// Notes that `node` is flipped in `patterns`, and returns its step.

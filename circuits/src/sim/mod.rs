@@ -53,7 +53,7 @@ pub(crate) struct Simulator<'a> {
 /// What to do with the good values of a block.
 enum Job<'a> {
     /// Reports a target's place in the list, and the words of the patterns that detect it.
-    Detect(&'a [Target], &'a mut dyn FnMut(usize, &[u64])),
+    Detect(&'a [Target], &'a dyn Monitor, &'a mut dyn FnMut(usize, &[u64])),
     /// Counts the events of simulating the targets.
     Count(&'a [Target], &'a mut u64),
     /// Reports the place of each of some values, and its words of ones and of unknowns. A value is a
@@ -73,6 +73,16 @@ impl<'a> Simulator<'a> {
         patterns: &Patterns,
         targets: &[Target],
     ) -> Vec<Option<PatternId>> {
+        self.first_detections_until(patterns, targets, &()).unwrap_or_default()
+    }
+
+    /// As [`first_detections`](Self::first_detections), or `None` if `monitor` cuts it short.
+    pub(crate) fn first_detections_until(
+        &self,
+        patterns: &Patterns,
+        targets: &[Target],
+        monitor: &dyn Monitor,
+    ) -> Option<Vec<Option<PatternId>>> {
         let mut firsts = vec![None; targets.len()];
         let mut live = targets.to_vec();
         let mut places = (0..targets.len()).collect::<Vec<_>>();
@@ -81,11 +91,16 @@ impl<'a> Simulator<'a> {
         while start < patterns.groups() && !live.is_empty() {
             let end = (start + start.max(self.simd.groups())).min(patterns.groups());
             let found: Vec<_> = live.iter().map(|_| AtomicU32::new(u32::MAX)).collect();
-            self.detect(patterns, start..end, &live, &(), |place, group, words| {
-                let first =
-                    set_bits(words).next().map_or(u32::MAX, |bit| (group * GROUP + bit) as u32);
-                found[place].fetch_min(first, Relaxed);
-            });
+            let is_whole =
+                self.detect(patterns, start..end, &live, monitor, |place, group, words| {
+                    let first =
+                        set_bits(words).next().map_or(u32::MAX, |bit| (group * GROUP + bit) as u32);
+                    found[place].fetch_min(first, Relaxed);
+                });
+            if !is_whole {
+                return None;
+            }
+
             let mut kept = 0;
             for (at, first) in found.into_iter().map(AtomicU32::into_inner).enumerate() {
                 if first == u32::MAX {
@@ -98,7 +113,7 @@ impl<'a> Simulator<'a> {
             live.truncate(kept);
             start = end;
         }
-        firsts
+        Some(firsts)
     }
 
     /// Which patterns detect each of `targets`, which are in the order of their nodes.
@@ -106,8 +121,7 @@ impl<'a> Simulator<'a> {
         self.matrix_until(patterns, targets, &()).unwrap_or_default()
     }
 
-    /// As [`matrix`](Self::matrix), or `None` if `monitor` cuts it short. A few thousand targets
-    /// are soon done, and are never cut short.
+    /// As [`matrix`](Self::matrix), or `None` if `monitor` cuts it short.
     pub(crate) fn matrix_until(
         &self,
         patterns: &Patterns,
@@ -181,7 +195,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Calls `report` with a target's place, a block's first group, and the block's detections.
-    /// Returns false if `monitor` has cut that short.
+    /// Returns false if `monitor` has cut that short. It is not asked about a job that is soon done.
     fn detect(
         &self,
         patterns: &Patterns,
@@ -199,15 +213,14 @@ impl<'a> Simulator<'a> {
         let share = targets.len().div_ceil(wanted).clamp(SMALLEST_SHARE, LARGEST_SHARE);
         let shares = targets.len().div_ceil(share);
         (0..blocks * shares).into_par_iter().with_max_len(1).all(|task| {
-            if targets.len() > LARGEST_SHARE && monitor.should_stop() {
+            if blocks * targets.len() > LARGEST_SHARE && monitor.should_stop() {
                 return false;
             }
             let group = groups.start + task / shares * simd.groups();
             let first = task % shares * share;
             let targets = &targets[first..targets.len().min(first + share)];
             let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
-            self.run(simd, patterns, (pass, group), Job::Detect(targets, &mut report));
-            true
+            self.run(simd, patterns, (pass, group), Job::Detect(targets, monitor, &mut report))
         })
     }
 
@@ -215,7 +228,8 @@ impl<'a> Simulator<'a> {
         self.passes.fetch_add(1, Relaxed)
     }
 
-    fn run(&self, simd: Simd, patterns: &Patterns, block: (u64, usize), job: Job<'_>) {
+    /// Returns false if the job's monitor has cut it short.
+    fn run(&self, simd: Simd, patterns: &Patterns, block: (u64, usize), job: Job<'_>) -> bool {
         let thread = rayon::current_thread_index().unwrap_or(0) % self.scratches.len();
         let mut scratch = self.scratches[thread].lock().unwrap_or_else(PoisonError::into_inner);
         let scratch = scratch.get_or_insert_with(|| Scratch {
@@ -223,10 +237,7 @@ impl<'a> Simulator<'a> {
             agenda: Agenda::new(self.graph.nodes.len()),
             loaded: None,
         });
-        simd.run(
-            Task { graph: self.graph, scratch, patterns, block, job },
-            patterns.has_unknowns(),
-        );
+        simd.run(Task { graph: self.graph, scratch, patterns, block, job }, patterns.has_unknowns())
     }
 }
 
@@ -239,10 +250,10 @@ struct Task<'a, 'j> {
 }
 
 impl Kernel for Task<'_, '_> {
-    type Output = ();
+    type Output = bool;
 
     #[inline(always)]
-    fn run<W: Word<N>, const N: usize>(self) {
+    fn run<W: Word<N>, const N: usize>(self) -> bool {
         let Scratch { memory, agenda, loaded } = self.scratch;
         let (_, group) = self.block;
         let nodes = self.graph.nodes.len();
@@ -257,13 +268,15 @@ impl Kernel for Task<'_, '_> {
             block.load(self.patterns, group);
         }
         match self.job {
-            Job::Detect(targets, report) => {
+            Job::Detect(targets, monitor, report) => {
                 let valid = Bits::from_fn(|lane| self.patterns.mask(group + lane));
-                block.detect(targets, valid, |place, detected| report(place, &detected.0));
+                block.detect(targets, valid, monitor, |place, detected| report(place, &detected.0))
             }
             Job::Count(targets, events) => {
-                block.detect(targets, Bits::from_fn(|lane| self.patterns.mask(lane)), |_, _| {});
+                let valid = Bits::from_fn(|lane| self.patterns.mask(lane));
+                block.detect(targets, valid, &(), |_, _| {});
                 *events = block.events;
+                true
             }
             Job::Respond(wires, report) => {
                 for (column, &[value, guard]) in wires.iter().enumerate() {
@@ -271,6 +284,7 @@ impl Kernel for Task<'_, '_> {
                     let known = value.known() & block.value(guard).ones();
                     report(column, [&(value.ones() & known).0, &(!known).0]);
                 }
+                true
             }
         }
     }
