@@ -7,6 +7,7 @@ use sixfold_circuits::{
     generate,
 };
 
+use crate::oracle::ternary_detects;
 use crate::properties::{Case, rows_of};
 use crate::random::factoring;
 use crate::sandbox::data;
@@ -48,7 +49,14 @@ fn assert_confirmed(case: &Case, tests: &TestSet) {
         _ => None,
     };
     let claimed = Vec::from_iter(case.verdicts(&tests.coverage).into_iter().map(first));
-    assert!(claimed == case.naive_first_detections(&rows_of(&tests.patterns)));
+    let rows = rows_of(&tests.patterns);
+    let expected = if rows.iter().any(|row| row.contains('X')) {
+        let first = |fault| rows.iter().position(|row| ternary_detects(&case.naive, row, fault));
+        case.faults.iter().map(first).collect()
+    } else {
+        case.naive_first_detections(&rows)
+    };
+    assert!(claimed == expected);
 }
 
 #[test]
@@ -77,17 +85,19 @@ fn a_run_without_grace_reports_what_its_patterns_detect_and_asks_little_more() {
 #[test]
 fn even_the_first_simulation_of_a_few_deep_faults_is_cut_short() {
     let mut circuit = Circuit::new(Netlist::from_bench(&factoring(40, 1 << 60)).unwrap().0);
-    circuit.retain(|class| class.index() % 16 == 0);
+    let easy = circuit.faults().class_of(circuit.read_faults("equal /1").unwrap()[0]);
+    circuit.retain(|class| class == easy || class.index() % 40 == 0);
     let run = |grace| generate(&circuit, &Options::default(), &Fuse::new(0, grace));
 
     let Tally { total, aborted, .. } = run(0).coverage.collapsed();
-    assert!(total < 2000 && aborted == total, "{aborted} of {total}");
+    assert!(total < 1000 && aborted == total, "{aborted} of {total}");
     assert!(run(usize::MAX).coverage.collapsed().detected > 0);
 }
 
 #[test]
 fn the_fill_is_made_in_the_grace_or_else_said_to_be_missing() {
-    let case = Case::new(data("alu.bench"));
+    // The three-valued oracle takes gates of up to six pins.
+    let case = Case::new(data("alu.bench").replace("NOR(y0, y1, ", "NOR("));
     let mut options = Options::default();
     options.fill = Fill::Unknown;
     for (grace, is_filled) in [(0, false), (20, false), (usize::MAX, true)] {
@@ -104,7 +114,7 @@ fn a_stop_among_hard_faults_keeps_the_verdicts_on_the_easy_ones() {
     let easy = data("alu.bench");
     let alone = generate(&held(&easy), &Options::default(), &()).coverage.collapsed();
     let hard = factoring(12, 4093 * 4091).replace("(a", "(left").replace(", b", ", right");
-    let circuit = held(&(easy + &hard.replace("(b", "(right")));
+    let circuit = held(&(easy + &hard.replace("(b", "(right").replace("zero", "nought")));
     for grace in [0, usize::MAX] {
         let tests = generate(&circuit, &Options::default(), &Fuse::new(100_000, grace));
         let tally = tests.coverage.collapsed();

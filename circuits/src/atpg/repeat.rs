@@ -79,11 +79,11 @@ impl<'a> Seeker<'a> {
         let budget = Budget::conflicts(context.options.backtrack_limit).or_until(&should_stop);
         let mut found = Vec::new();
         let mut halved = FxHashSet::default();
-        for place in 0..ledger.short.len() {
+        for place in (0..ledger.short.len()).take_while(|_| !should_stop()) {
             let short = &ledger.short[place];
             // The new half of a test counts for every fault that the test counts for.
             let will_gain = short.tests.iter().any(|test| halved.contains(test));
-            if has_gained(short, first_new) || will_gain || should_stop() {
+            if has_gained(short, first_new) || will_gain {
                 continue;
             }
             if let Some((choices, cube)) = self.other_test(ledger, short, budget, &should_stop) {
