@@ -29,6 +29,11 @@ impl<T: Copy> Lists<T> {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }
 
+    /// The same lists, with `part` of each item.
+    pub(crate) fn map<U>(&self, part: impl Fn(&T) -> U) -> Lists<U> {
+        Lists { starts: self.starts.clone(), items: self.items.iter().map(part).collect() }
+    }
+
     /// All lists, one after the other.
     pub(crate) fn into_items(self) -> Vec<T> {
         self.items

@@ -88,6 +88,7 @@ pub(crate) struct Graph {
     /// The nodes that feed only guards, so that no fault's path goes through them. Empty if there are none.
     blind: BitVec,
     readers: Lists<Reader>,
+    successors: Lists<NodeId>,
     /// By node; it has a meaning for inputs only.
     columns: Vec<u32>,
 }
@@ -148,6 +149,7 @@ impl Graph {
                 required,
                 required_outputs,
                 blind,
+                successors: readers.map(|reader| reader.node),
                 readers,
                 columns,
             },
@@ -182,6 +184,12 @@ impl Graph {
     #[inline]
     pub(crate) fn readers(&self, node: NodeId) -> &[Reader] {
         self.readers.of(node.index())
+    }
+
+    /// The nodes of its readers. A sweep needs no more, and these take an eighth of the cache.
+    #[inline]
+    pub(crate) fn successors(&self, node: NodeId) -> &[NodeId] {
+        self.successors.of(node.index())
     }
 }
 

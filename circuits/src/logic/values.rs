@@ -70,7 +70,7 @@ impl<'a> Values<'a> {
     fn change(&mut self, node: NodeId, changed: &mut Vec<NodeId>) {
         self.values[node] ^= true;
         changed.push(node);
-        self.graph.readers(node).iter().for_each(|reader| self.agenda.push(reader.node));
+        self.graph.successors(node).iter().for_each(|&reader| self.agenda.push(reader));
     }
 
     /// The outputs that show the flip of a node, given all that it has `changed`, which is in order.

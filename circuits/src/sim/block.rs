@@ -255,8 +255,8 @@ impl<'a, W: Word<N>, const N: usize> Block<'a, W, N> {
     fn overwrite(&mut self, node: NodeId, value: W) {
         self.overwritten.push(node);
         self.saved.push(std::mem::replace(&mut self.values[node.index()], value));
-        for reader in self.graph.readers(node) {
-            self.agenda.push(reader.node);
+        for &reader in self.graph.successors(node) {
+            self.agenda.push(reader);
         }
     }
 }

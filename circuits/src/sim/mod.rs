@@ -20,8 +20,8 @@ use crate::monitor::Monitor;
 use crate::patterns::{GROUP, PatternId, Patterns};
 use block::Block;
 pub(crate) use matrix::{Matrix, set_bits};
-use simd::Kernel;
 pub use simd::Simd;
+use simd::{Kernel, Width};
 use word::{Bits, Word};
 
 /// Fewer faults than this in a block are not worth waking another thread for.
@@ -146,7 +146,12 @@ impl<'a> Simulator<'a> {
         let step = runs.len().div_ceil(SAMPLED_RUNS).max(1);
         let sample: Vec<Target> = runs.step_by(step).flatten().copied().collect();
         let mut events = 0;
-        self.run(Simd::Baseline, patterns, (self.new_pass(), 0), Job::Count(&sample, &mut events));
+        self.run(
+            Width::NARROWEST,
+            patterns,
+            (self.new_pass(), 0),
+            Job::Count(&sample, &mut events),
+        );
         events * targets.len() as u64 / sample.len().max(1) as u64
     }
 
@@ -167,13 +172,13 @@ impl<'a> Simulator<'a> {
 
     fn values(&self, patterns: &Patterns, wires: &[[Lit; 2]]) -> Patterns {
         let width = wires.len();
-        let simd = self.simd.narrowed_to(patterns.groups());
+        let size = Width::new(self.simd, patterns.groups(), self.graph.nodes.len());
         let pass = self.new_pass();
         let mut ones = vec![0; patterns.groups() * width];
         let mut unknowns = ones.clone();
         let blocks = ones
-            .par_chunks_mut(simd.groups() * width)
-            .zip(unknowns.par_chunks_mut(simd.groups() * width));
+            .par_chunks_mut(size.groups * width)
+            .zip(unknowns.par_chunks_mut(size.groups * width));
         blocks.enumerate().for_each(|(block, (ones, unknowns))| {
             let mut store = |column: usize, [new_ones, new_unknowns]: [&[u64]; 2]| {
                 for (plane, words) in [(&mut *ones, new_ones), (&mut *unknowns, new_unknowns)] {
@@ -184,12 +189,7 @@ impl<'a> Simulator<'a> {
                         .for_each(|(cell, &word)| *cell = word);
                 }
             };
-            self.run(
-                simd,
-                patterns,
-                (pass, block * simd.groups()),
-                Job::Respond(wires, &mut store),
-            );
+            self.run(size, patterns, (pass, block * size.groups), Job::Respond(wires, &mut store));
         });
         Patterns::from_words(width, patterns.len(), ones, unknowns)
     }
@@ -204,10 +204,10 @@ impl<'a> Simulator<'a> {
         monitor: &dyn Monitor,
         report: impl Fn(usize, usize, &[u64]) + Sync,
     ) -> bool {
-        let simd = self.simd.narrowed_to(groups.len());
+        let size = Width::new(self.simd, groups.len(), self.graph.nodes.len());
         let pass = self.new_pass();
         let threads = self.scratches.len();
-        let blocks = groups.len().div_ceil(simd.groups());
+        let blocks = groups.len().div_ceil(size.groups);
         let wanted =
             if threads == 1 { 1 } else { (threads * TASKS_A_THREAD).div_ceil(blocks.max(1)) };
         let share = targets.len().div_ceil(wanted).clamp(SMALLEST_SHARE, LARGEST_SHARE);
@@ -216,11 +216,11 @@ impl<'a> Simulator<'a> {
             if blocks * targets.len() > LARGEST_SHARE && monitor.should_stop() {
                 return false;
             }
-            let group = groups.start + task / shares * simd.groups();
+            let group = groups.start + task / shares * size.groups;
             let first = task % shares * share;
             let targets = &targets[first..targets.len().min(first + share)];
             let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
-            self.run(simd, patterns, (pass, group), Job::Detect(targets, monitor, &mut report))
+            self.run(size, patterns, (pass, group), Job::Detect(targets, monitor, &mut report))
         })
     }
 
@@ -229,7 +229,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Returns false if the job's monitor has cut it short.
-    fn run(&self, simd: Simd, patterns: &Patterns, block: (u64, usize), job: Job<'_>) -> bool {
+    fn run(&self, size: Width, patterns: &Patterns, block: (u64, usize), job: Job<'_>) -> bool {
         let thread = rayon::current_thread_index().unwrap_or(0) % self.scratches.len();
         let mut scratch = self.scratches[thread].lock().unwrap_or_else(PoisonError::into_inner);
         let scratch = scratch.get_or_insert_with(|| Scratch {
@@ -237,7 +237,7 @@ impl<'a> Simulator<'a> {
             agenda: Agenda::new(self.graph.nodes.len()),
             loaded: None,
         });
-        simd.run(Task { graph: self.graph, scratch, patterns, block, job }, patterns.has_unknowns())
+        size.run(Task { graph: self.graph, scratch, patterns, block, job }, patterns.has_unknowns())
     }
 }
 

@@ -2,9 +2,12 @@
 
 use super::word::{Binary, Ternary, Word};
 
+/// The values of a block of several words take at most this much, so that they stay in the cache.
+const MOST_BLOCK_BYTES: usize = 4 << 20;
+
 /// The width of the simulator's words. Results are the same at every width.
 ///
-/// Any width runs on any processor: one that lacks the instructions uses several narrower ones.
+/// Any width runs on any processor: one that lacks the instructions uses its own widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Simd {
@@ -37,6 +40,63 @@ pub(super) trait Kernel {
     fn run<W: Word<N>, const N: usize>(self) -> Self::Output;
 }
 
+/// Patterns that are simulated together, as one word or several side by side. An event costs mostly
+/// its bookkeeping, which the words of a block share.
+#[derive(Clone, Copy)]
+pub(super) struct Width {
+    simd: Simd,
+    /// Groups of 64 patterns.
+    pub(super) groups: usize,
+}
+
+impl Width {
+    /// The same on every processor.
+    pub(super) const NARROWEST: Self = Self { simd: Simd::Baseline, groups: 2 };
+
+    /// Every width that has a kernel, the narrowest first, and of equals the one to prefer.
+    const ALL: [Self; 7] = [
+        Self::NARROWEST,
+        Self { simd: Simd::Avx2, groups: 4 },
+        Self { simd: Simd::Avx512, groups: 8 },
+        Self { simd: Simd::Avx2, groups: 8 },
+        Self { simd: Simd::Baseline, groups: 8 },
+        Self { simd: Simd::Avx512, groups: 16 },
+        Self { simd: Simd::Avx2, groups: 16 },
+    ];
+
+    /// The narrowest block that has room for all of `groups`, or else the widest. Its words are at
+    /// most `simd`, and it has several only if the values of `nodes` stay within bounds.
+    pub(super) fn new(simd: Simd, groups: usize, nodes: usize) -> Self {
+        let simd = simd.min(Simd::default());
+        let is_allowed = |width: &Self| {
+            let bytes = width.groups * size_of::<u64>() * nodes;
+            width.simd <= simd && (width.groups <= simd.groups() || bytes <= MOST_BLOCK_BYTES)
+        };
+        let allowed = Self::ALL.into_iter().filter(is_allowed);
+        allowed.min_by_key(|width| groups.saturating_sub(width.groups)).unwrap_or(Self::NARROWEST)
+    }
+
+    pub(super) fn run<K: Kernel>(self, kernel: K, has_unknowns: bool) -> K::Output {
+        #[cfg(target_arch = "x86_64")]
+        if let (Simd::Avx512, Some(instructions)) = (self.simd, pulp::x86::V4::try_new()) {
+            return match self.groups {
+                8 => instructions.vectorize(Call::<K, 8> { kernel, has_unknowns }),
+                _ => instructions.vectorize(Call::<K, 16> { kernel, has_unknowns }),
+            };
+        } else if let (Simd::Avx2, Some(instructions)) = (self.simd, pulp::x86::V3::try_new()) {
+            return match self.groups {
+                4 => instructions.vectorize(Call::<K, 4> { kernel, has_unknowns }),
+                8 => instructions.vectorize(Call::<K, 8> { kernel, has_unknowns }),
+                _ => instructions.vectorize(Call::<K, 16> { kernel, has_unknowns }),
+            };
+        }
+        match self.groups {
+            2 => pulp::NullaryFnOnce::call(Call::<K, 2> { kernel, has_unknowns }),
+            _ => pulp::NullaryFnOnce::call(Call::<K, 8> { kernel, has_unknowns }),
+        }
+    }
+}
+
 impl Simd {
     /// Groups of 64 patterns in a word.
     pub(super) fn groups(self) -> usize {
@@ -46,39 +106,11 @@ impl Simd {
             Self::Avx512 => 8,
         }
     }
-
-    /// This width, or a narrower one that has room for all of `groups`.
-    pub(super) fn narrowed_to(self, groups: usize) -> Self {
-        let fits = |simd: &Self| groups <= simd.groups();
-        [Self::Baseline, Self::Avx2].into_iter().find(fits).map_or(self, |narrow| narrow.min(self))
-    }
-
-    pub(super) fn run<K: Kernel>(self, kernel: K, has_unknowns: bool) -> K::Output {
-        match self {
-            Self::Baseline => Call::<K, 2> { kernel, has_unknowns }.dispatch(self),
-            Self::Avx2 => Call::<K, 4> { kernel, has_unknowns }.dispatch(self),
-            Self::Avx512 => Call::<K, 8> { kernel, has_unknowns }.dispatch(self),
-        }
-    }
 }
 
 struct Call<K, const N: usize> {
     kernel: K,
     has_unknowns: bool,
-}
-
-impl<K: Kernel, const N: usize> Call<K, N> {
-    #[inline(always)]
-    fn dispatch(self, simd: Simd) -> K::Output {
-        #[cfg(target_arch = "x86_64")]
-        if let (Simd::Avx512, Some(instructions)) = (simd, pulp::x86::V4::try_new()) {
-            return instructions.vectorize(self);
-        } else if let (Simd::Avx2, Some(instructions)) = (simd, pulp::x86::V3::try_new()) {
-            return instructions.vectorize(self);
-        }
-        let _ = simd;
-        pulp::NullaryFnOnce::call(self)
-    }
 }
 
 impl<K: Kernel, const N: usize> pulp::NullaryFnOnce for Call<K, N> {

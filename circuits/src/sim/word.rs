@@ -1,4 +1,4 @@
-//! The values of a node in a *block* of patterns: `N` groups of 64, side by side in a SIMD register.
+//! The values of a node in a *block* of patterns: `N` groups of 64, side by side in SIMD registers.
 //!
 //! The operations are plain loops over arrays. They are inlined into a function that is compiled
 //! for each instruction set, where the compiler turns each loop into one instruction.
@@ -52,7 +52,11 @@ impl<const N: usize> Bits<N> {
 
     #[inline(always)]
     pub(super) fn any(self) -> bool {
-        self.0 != [0; N]
+        let mut all = 0;
+        for lane in 0..N {
+            all |= self.0[lane];
+        }
+        all != 0
     }
 }
 
