@@ -1,9 +1,10 @@
 //! The JSON report. It has a line for each class, so that a committed one has small diffs.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
-use sixfold_circuits::{Circuit, FaultId, Tally};
+use sixfold_circuits::{Circuit, ClassId, FaultId, Tally};
 
 use super::blockage::Blockage;
 use super::model::{Report, counts};
@@ -79,30 +80,48 @@ impl<'a> Cause<'a> {
     }
 }
 
-#[derive(Serialize)]
-struct Class<'a> {
-    fault: Name<'a>,
-    verdict: &'static str,
-    cause: Option<&'static str>,
-    pattern: Option<usize>,
-    equivalent: Names<'a>,
+/// Appends the object of `class` to `line`. These are most of a report, and so are not left to serde.
+fn push_class(report: &Report<'_>, class: ClassId, line: &mut String) -> io::Result<()> {
+    let circuit = report.run.circuit;
+    let members = circuit.faults().members(class);
+    line.push_str(r#"{"fault":"#);
+    push_name(circuit, members[0], line)?;
+    line.push_str(r#","verdict":""#);
+    line.push_str(report.verdict(members[0]).name());
+
+    line.push_str(r#"","cause":"#);
+    match report.cause(members[0]) {
+        Some(cause) => line.extend(["\"", cause, "\""]),
+        None => line.push_str("null"),
+    }
+    line.push_str(r#","pattern":"#);
+    match report.first_pattern(members[0]) {
+        Some(number) => write!(line, "{number}").map_err(io::Error::other)?,
+        None => line.push_str("null"),
+    }
+
+    line.push_str(r#","equivalent":["#);
+    for (place, &fault) in members[1..].iter().enumerate() {
+        if place > 0 {
+            line.push(',');
+        }
+        push_name(circuit, fault, line)?;
+    }
+    line.push_str("]}");
+    Ok(())
 }
 
-/// A fault's name. Names are most of a report, so they are written with no string in between.
-struct Name<'a>(&'a Circuit, FaultId);
-
-impl Serialize for Name<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0.fault_name(self.1))
+fn push_name(circuit: &Circuit, fault: FaultId, line: &mut String) -> io::Result<()> {
+    line.push('"');
+    let start = line.len();
+    circuit.push_fault_name(fault, line);
+    if line.as_bytes()[start..].iter().any(|byte| matches!(byte, ..b' ' | b'"' | b'\\')) {
+        let escaped = serde_json::to_string(&line[start..])?;
+        line.replace_range(start - 1.., &escaped);
+    } else {
+        line.push('"');
     }
-}
-
-struct Names<'a>(&'a Circuit, &'a [FaultId]);
-
-impl Serialize for Names<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.1.iter().map(|&fault| Name(self.0, fault)))
-    }
+    Ok(())
 }
 
 /// The outermost object, member by member.
@@ -118,7 +137,7 @@ impl Members<'_> {
 
     fn value(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
         self.key(key)?;
-        Ok(serde_json::to_writer(&mut *self.out, &value)?)
+        self.out.write_all(&serde_json::to_vec(&value)?)
     }
 
     fn list(
@@ -126,17 +145,30 @@ impl Members<'_> {
         key: &str,
         items: impl IntoIterator<Item = impl Serialize>,
     ) -> io::Result<()> {
+        self.lines(key, items, |item, line| {
+            line.push_str(&serde_json::to_string(&item)?);
+            Ok(())
+        })
+    }
+
+    /// A list with a line for each item, to which `push` appends it.
+    fn lines<T>(
+        &mut self,
+        key: &str,
+        items: impl IntoIterator<Item = T>,
+        push: impl Fn(T, &mut String) -> io::Result<()>,
+    ) -> io::Result<()> {
         self.key(key)?;
-        let mut separator = b'[';
-        let mut line = Vec::new();
+        let mut separator = '[';
+        let mut line = String::new();
         for item in items {
             line.clear();
-            line.push(std::mem::replace(&mut separator, b','));
-            line.extend(b"\n    ");
-            serde_json::to_writer(&mut line, &item)?;
-            self.out.write_all(&line)?;
+            line.push(std::mem::replace(&mut separator, ','));
+            line.push_str("\n    ");
+            push(item, &mut line)?;
+            self.out.write_all(line.as_bytes())?;
         }
-        write!(self.out, "{}", if separator == b'[' { "[]" } else { "\n  ]" })
+        write!(self.out, "{}", if separator == '[' { "[]" } else { "\n  ]" })
     }
 }
 
@@ -212,20 +244,9 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
             uncollapsed: Counts(module.uncollapsed),
         }),
     )?;
-    let circuit = report.run.circuit;
-    let faults = circuit.faults();
-    let class = |id| {
-        let members = faults.members(id);
-        Class {
-            fault: Name(circuit, members[0]),
-            verdict: report.verdict(members[0]).name(),
-            cause: report.cause(members[0]),
-            pattern: report.first_pattern(members[0]),
-            equivalent: Names(circuit, &members[1..]),
-        }
-    };
+    let faults = report.run.circuit.faults();
     let own =
         faults.classes().filter(|&id| report.run.shard.is_none_or(|record| record.shard.has(id)));
-    members.list("classes", own.map(class))?;
+    members.lines("classes", own, |class, line| push_class(report, class, line))?;
     writeln!(members.out, "\n}}")
 }

@@ -40,6 +40,18 @@ pub struct Module<'a> {
     pub not_detected: Vec<FaultId>,
 }
 
+impl Module<'_> {
+    fn add(&mut self, fault: FaultId, verdict: Verdict, is_representative: bool) {
+        self.uncollapsed.add(verdict);
+        if is_representative {
+            self.collapsed.add(verdict);
+            if !matches!(verdict, Verdict::Detected(_) | Verdict::Excluded) {
+                self.not_detected.push(fault);
+            }
+        }
+    }
+}
+
 pub struct Report<'a> {
     pub run: Run<'a>,
     pub collapsed: Tally,
@@ -156,9 +168,14 @@ impl<'a> Report<'a> {
     pub fn modules(&self) -> &[Module<'a>] {
         self.modules.get_or_init(|| {
             let mut modules = BTreeMap::new();
-            for fault in self.run.circuit.faults().all() {
-                let name = self.module_of(fault);
-                let verdict = self.verdict(fault);
+            let mut faults = self
+                .run
+                .circuit
+                .faults()
+                .all()
+                .map(|fault| (self.module_of(fault), fault))
+                .peekable();
+            while let Some(&(name, _)) = faults.peek() {
                 let new = || Module {
                     name,
                     collapsed: Tally::default(),
@@ -166,12 +183,10 @@ impl<'a> Report<'a> {
                     not_detected: Vec::new(),
                 };
                 let module = modules.entry(name).or_insert_with(new);
-                module.uncollapsed.add(verdict);
-                if self.representative(fault) == fault {
-                    module.collapsed.add(verdict);
-                    if !matches!(verdict, Verdict::Detected(_) | Verdict::Excluded) {
-                        module.not_detected.push(fault);
-                    }
+                // Neighbours mostly lie in one module, and share the search for it.
+                let is_own = |&(own, _): &(&str, FaultId)| std::ptr::eq(own, name) || own == name;
+                while let Some((_, fault)) = faults.next_if(is_own) {
+                    module.add(fault, self.verdict(fault), self.representative(fault) == fault);
                 }
             }
             modules.into_values().collect()

@@ -23,6 +23,13 @@ impl Circuit {
         Name { circuit: self, fault, with_value: true }
     }
 
+    /// Appends that name to `text`, which is quicker than formatting it.
+    pub fn push_fault_name(&self, fault: FaultId, text: &mut String) {
+        Name { circuit: self, fault, with_value: true }
+            .write(text)
+            .expect("a string takes any text");
+    }
+
     /// The name of the line that a fault sits on, such as `a->g`.
     pub fn site_name(&self, fault: FaultId) -> impl Display {
         Name { circuit: self, fault, with_value: false }
@@ -72,6 +79,12 @@ struct Name<'a> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f)
+    }
+}
+
+impl Name<'_> {
+    fn write(&self, f: &mut impl fmt::Write) -> fmt::Result {
         let line = self.fault.line();
         match self.circuit.new_name(line) {
             Some(name) => f.write_str(name)?,

@@ -16,7 +16,17 @@ pub(super) fn are_values(row: &[u8]) -> bool {
 }
 
 pub(super) fn is_binary(row: &[u8]) -> bool {
-    row.iter().fold(0, |strays, byte| strays | byte ^ b'0') <= 1
+    widely(|| row.iter().fold(0, |strays, byte| strays | byte ^ b'0') <= 1)
+}
+
+/// Runs `work` with AVX2 where the processor has it.
+#[inline(always)]
+fn widely<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(instructions) = pulp::x86::V3::try_new() {
+        return instructions.vectorize(work);
+    }
+    work()
 }
 
 /// The bits of the ones, or of the unknowns.
@@ -28,23 +38,33 @@ struct Plane {
 }
 
 impl Plane {
-    fn add(&mut self, place: usize, row: &[u8], is_set: impl Fn(u8) -> bool) {
+    /// Returns whether the row is all 0 and 1.
+    fn add(&mut self, place: usize, row: &[u8], is_set: impl Fn(u8) -> bool) -> bool {
         self.bytes.resize(GROUP / 8 * row.len(), 0);
-        let bit = 1 << (place % 8);
-        for (byte, &value) in self.bytes[place / 8 * row.len()..].iter_mut().zip(row) {
-            *byte |= if is_set(value) { bit } else { 0 };
-        }
+        let bytes = &mut self.bytes[place / 8 * row.len()..];
+        widely(move || {
+            let bit = 1 << (place % 8);
+            let mut strays = 0;
+            for (byte, &value) in bytes.iter_mut().zip(row) {
+                *byte |= if is_set(value) { bit } else { 0 };
+                strays |= value ^ b'0';
+            }
+            strays <= 1
+        })
     }
 
     fn close_group(&mut self, group: usize, width: usize) {
         if !self.bytes.is_empty() {
             self.words.resize((group + 1) * width, 0);
-            let words = &mut self.words[group * width..];
-            for (run, bytes) in self.bytes.chunks_exact(width).enumerate() {
-                for (word, &byte) in words.iter_mut().zip(bytes) {
-                    *word |= u64::from(byte) << (8 * run);
+            let words = &mut self.words[group * width..][..width];
+            let bytes = &self.bytes[..];
+            widely(move || {
+                let runs: [&[u8]; 8] = std::array::from_fn(|run| &bytes[run * width..][..width]);
+                for (column, word) in words.iter_mut().enumerate() {
+                    *word = (0..8)
+                        .fold(0, |word, run| word | u64::from(runs[run][column]) << (8 * run));
                 }
-            }
+            });
             self.bytes.clear();
         }
     }
@@ -72,8 +92,8 @@ impl Transposer {
 
     /// Appends a row of [values](is_value) of the right width.
     pub(super) fn push(&mut self, row: &[u8]) {
-        self.ones.add(self.len % GROUP, row, |value| value == b'1');
-        if !is_binary(row) {
+        let is_binary = self.ones.add(self.len % GROUP, row, |value| value == b'1');
+        if !is_binary {
             self.unknowns.add(self.len % GROUP, row, |value| value | 1 != b'1');
         }
         self.len += 1;
