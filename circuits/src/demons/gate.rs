@@ -5,6 +5,7 @@
 
 use sixfold_solver::{Lit, Propagation, Trail};
 
+use super::rule::two_valued;
 use crate::logic::Kind;
 
 /// The three literals of a line.
@@ -114,30 +115,6 @@ impl Gate {
             }
         }
         Ok(())
-    }
-}
-
-/// The two-valued demon of a node: `z` is the AND or the XOR of `x` and `y`.
-#[inline(always)]
-pub(crate) fn two_valued(kind: Kind, [x, y]: [Lit; 2], z: Lit, trail: &mut Trail) -> Propagation {
-    let values = (trail.value(x), trail.value(y), trail.value(z));
-    match kind {
-        Kind::Input => Ok(()),
-        Kind::And | Kind::Output => match values {
-            (Some(false), _, _) => trail.imply(!z, [!x; 2]),
-            (_, Some(false), _) => trail.imply(!z, [!y; 2]),
-            (Some(true), Some(true), _) => trail.imply(z, [x, y]),
-            (_, _, Some(true)) => trail.imply(x, [z; 2]).and_then(|()| trail.imply(y, [z; 2])),
-            (Some(true), _, Some(false)) => trail.imply(!y, [x, !z]),
-            (_, Some(true), Some(false)) => trail.imply(!x, [y, !z]),
-            _ => Ok(()),
-        },
-        Kind::Xor => match values {
-            (Some(a), Some(b), _) => trail.imply(z ^ (a == b), [x ^ !a, y ^ !b]),
-            (Some(a), _, Some(c)) => trail.imply(y ^ (a == c), [x ^ !a, z ^ !c]),
-            (_, Some(b), Some(c)) => trail.imply(x ^ (b == c), [y ^ !b, z ^ !c]),
-            _ => Ok(()),
-        },
     }
 }
 

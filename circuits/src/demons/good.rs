@@ -2,7 +2,7 @@
 
 use sixfold_solver::{Propagation, Trail};
 
-use super::gate::two_valued;
+use super::rule::two_valued;
 use crate::logic::{Graph, NodeId, OutputSet};
 
 /// Wakes the demons around a node that has got its good value.
@@ -15,7 +15,7 @@ pub(super) fn wake(graph: &Graph, id: NodeId, focus: OutputSet, trail: &mut Trai
     let node = graph.nodes[id];
     two_valued(node.kind, node.inputs, id.wire(), trail)?;
     for reader in graph.readers(id) {
-        if reader.outputs.meets(focus) || trail.value(reader.node.wire()).is_some() {
+        if reader.outputs.meets(focus) | trail.value(reader.node.wire()).is_some() {
             two_valued(reader.kind, [reader.own, reader.side], reader.node.wire(), trail)?;
         }
     }

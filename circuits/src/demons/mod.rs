@@ -23,12 +23,14 @@ mod guide;
 mod justify;
 mod packer;
 mod reach;
+mod rule;
 mod sight;
 mod sketch;
 #[cfg(test)]
 mod tests;
 mod witness;
 
-pub(crate) use gate::{equal_if, two_valued};
+pub(crate) use gate::equal_if;
 pub(crate) use generator::Generator;
 pub(crate) use packer::{Packed, Packer};
+pub(crate) use rule::two_valued;

@@ -7,7 +7,8 @@ use sixfold_solver::{
 use crate::demons::Generator;
 use crate::demons::cone::Role;
 use crate::demons::fanout::Fanout;
-use crate::demons::gate::{Gate, Lits, two_valued};
+use crate::demons::gate::{Gate, Lits};
+use crate::demons::two_valued;
 use crate::logic::{Kind, NodeId, OutputSet};
 use crate::{Circuit, Netlist};
 
