@@ -19,8 +19,6 @@ const FURTHER_BACKTRACKS: u64 = 8;
 /// The work that a pattern may waste on faults that do not fit, for every four nodes of the circuit.
 /// On processors, a third as much can take a third more patterns, and more saves few.
 const WASTE_FOR_FOUR_NODES: u64 = 3;
-/// A short set can afford more for each pattern: it shares out this much.
-const LEAST_WASTE_A_SET: u64 = 2_000_000;
 
 /// Patterns that are made side by side cannot learn from each other, but share a simulation and can
 /// use threads. The pace says how many are.
@@ -76,12 +74,14 @@ struct Round<'r> {
 }
 
 /// Returns a set that detects all of `targets`, as `old` does. If the run is stopped, the faults
-/// that are left keep their old tests.
+/// that are left keep their old tests. A short set can afford to waste more for each pattern: it
+/// shares out `least_waste`.
 pub(super) fn repack(
     context: &mut Context<'_>,
     targets: &[Target],
     old: &Cover,
     pace: Pace,
+    least_waste: u64,
 ) -> Cover {
     let graph = context.simulator.graph;
     let monitor = context.monitor;
@@ -91,7 +91,7 @@ pub(super) fn repack(
     queue.sort_by_cached_key(|entry| (entry.count, context.random.random::<u32>()));
 
     let allowance = (WASTE_FOR_FOUR_NODES * graph.nodes.len() as u64 / 4)
-        .max(LEAST_WASTE_A_SET / old.patterns.len().max(1) as u64);
+        .max(least_waste / old.patterns.len().max(1) as u64);
     let mut new = Cover::new(context);
     let mut last_yield = live.len();
     while !live.is_empty() && last_yield > 0 {

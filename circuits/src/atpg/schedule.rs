@@ -20,11 +20,10 @@ use crate::monitor::{Grace, Monitor};
 use crate::patterns::Patterns;
 use crate::sim::Simulator;
 
-/// The default effort packs again, at most so often, as far as that fits in this much work. It saves
-/// a few patterns in a hundred and evens out bad luck, which is not worth many seconds.
-const MOST_REPEATS: u64 = 2;
+/// A set is packed again only as far as that fits in this much work. It saves a few patterns in a
+/// hundred and evens out bad luck, which is not worth many seconds.
 const MOST_REPEATED_WORK: u64 = 4_000_000;
-/// Its local search gets half as much work again as packing took, within these bounds.
+/// The bounds on the work of the short local search that follows.
 const DEFAULT_WORK: RangeInclusive<u64> = 200_000..=12_000_000;
 /// That is not begun where a round takes more work than this: too few would fit to gain anything.
 const MOST_ROUND_WORK: u64 = 250_000;
@@ -32,6 +31,23 @@ const MOST_ROUND_WORK: u64 = 250_000;
 /// and a core does some five million a second.
 const BEST_WORK_A_FAULT: u64 = 60_000;
 const MOST_BEST_WORK: u64 = 300_000_000;
+
+/// What packing and the short local search may spend.
+struct Outlay {
+    /// How often the set is packed again, at most.
+    repeats: u64,
+    /// The work that a whole set may waste on faults that do not fit, however small the circuit.
+    least_waste: u64,
+    /// The work of the local search, in percent of that of the first packing.
+    search_percent: u64,
+}
+
+impl Outlay {
+    /// On small circuits this takes two thirds of the time of the other, for one more pattern in a hundred.
+    const DEFAULT: Self = Self { repeats: 1, least_waste: 500_000, search_percent: 100 };
+    /// Next to the long search that follows, this costs little.
+    const BEST: Self = Self { repeats: 2, least_waste: 2_000_000, search_percent: 150 };
+}
 
 /// What the steps of a run share.
 pub(super) struct Context<'a> {
@@ -137,7 +153,8 @@ impl<'a> Context<'a> {
         let testable = || Vec::from_iter(campaign.detected().map(|(target, _)| target));
         if effort != Effort::Fast && !self.monitor.should_stop() {
             let targets = rank::undominating(&self.circuit.graph, &testable());
-            let mut patterns = self.do_default(&targets, set.cover.clone());
+            let outlay = if effort == Effort::Best { &Outlay::BEST } else { &Outlay::DEFAULT };
+            let mut patterns = self.do_default(&targets, set.cover.clone(), outlay);
             if effort == Effort::Best {
                 set.independent = self.do_best(&targets, &mut patterns);
             }
@@ -159,25 +176,26 @@ impl<'a> Context<'a> {
     }
 
     /// Packs `targets` anew, and polishes the result if that is cheap. It is no larger than `cover`.
-    fn do_default(&mut self, targets: &[Target], cover: Cover) -> Patterns {
+    fn do_default(&mut self, targets: &[Target], cover: Cover, outlay: &Outlay) -> Patterns {
         let before = self.packers.total(Packer::work);
-        let mut cover = self.repack(targets, cover, Pace::Brisk);
+        let mut cover = self.repack(targets, cover, Pace::Brisk, outlay);
         let packing = self.packers.total(Packer::work) - before;
 
         // A packed set shows better than the first one which faults are hard to fit.
-        for _ in 0..MOST_REPEATS.min(MOST_REPEATED_WORK / packing.max(1)) {
-            cover = self.repack(targets, cover, Pace::Careful);
+        for _ in 0..outlay.repeats.min(MOST_REPEATED_WORK / packing.max(1)) {
+            cover = self.repack(targets, cover, Pace::Careful, outlay);
         }
         if shrink::round_work(self, targets) <= MOST_ROUND_WORK {
-            let work = (packing + packing / 2).clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
+            let work = (packing * outlay.search_percent / 100)
+                .clamp(*DEFAULT_WORK.start(), *DEFAULT_WORK.end());
             shrink::shrink(self, targets, &mut cover.patterns, 1, work);
         }
         cover.patterns
     }
 
     /// The smaller of `old` and a set that is packed from it.
-    fn repack(&mut self, targets: &[Target], old: Cover, pace: Pace) -> Cover {
-        let new = pack::repack(self, targets, &old, pace);
+    fn repack(&mut self, targets: &[Target], old: Cover, pace: Pace, outlay: &Outlay) -> Cover {
+        let new = pack::repack(self, targets, &old, pace, outlay.least_waste);
         std::cmp::min_by_key(new, old, |cover| cover.patterns.len())
     }
 
