@@ -173,11 +173,16 @@ impl Campaign {
         if let Some(price) = self.price.filter(|price| 4 * self.live.len() >= 3 * price.live) {
             return price.work;
         }
-        let events = context.simulator.events(&self.sample(), &self.live);
-        let nodes = context.simulator.graph.nodes.len() + self.patterns.width() + self.live.len();
-        let work = 1 + (nodes as u64 + NODES_AN_EVENT * events) / NODES_A_LITERAL;
+        let work = Self::price_of(context, &self.sample(), &self.live);
         self.price = Some(Price { work, live: self.live.len() });
         work
+    }
+
+    /// About the work of simulating a [`BLOCK`] like `patterns` on `targets`.
+    pub(super) fn price_of(context: &Context<'_>, patterns: &Patterns, targets: &[Target]) -> u64 {
+        let events = context.simulator.events(patterns, targets);
+        let nodes = context.simulator.graph.nodes.len() + patterns.width() + targets.len();
+        1 + (nodes as u64 + NODES_AN_EVENT * events) / NODES_A_LITERAL
     }
 
     pub(super) fn is_live(&self, target: Target) -> bool {

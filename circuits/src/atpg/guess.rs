@@ -1,30 +1,59 @@
-//! Patterns that are likelier than random ones to detect a hard fault.
-//!
-//! Arithmetic has faults that need long carries, small operands or equal ones: so some patterns are
-//! runs of zeros and ones. And a hard fault's test is often like that of the fault beside it: so
-//! the others are mutations of the newest tests, and of patterns that nearly detect a fault.
+//! Simulates guesses on the live faults. Which kind finds the most tests depends on the circuit, so
+//! the kinds take [turns](Accounts).
 
-use rand::{Rng, RngCore};
-
-use super::Context;
+use super::accounts::{Account, Accounts};
 use super::campaign::{BLOCK, Campaign};
-use crate::patterns::{GROUP, PatternId, Patterns, all};
+use super::fill::random_patterns;
+use super::sieve::Sieve;
+use super::{Context, likely};
+use crate::patterns::{GROUP, Patterns};
 
-/// The mean length of a run is two to the power of one of these.
-const RUN_LENGTHS: std::ops::RangeInclusive<u32> = 2..=7;
-/// A step is as long as this fraction of the steps since the last hit, and at most this many blocks.
+/// A step is as long as this fraction of the blocks since the last hit, and at most this many blocks.
 const STEP_SHARE: u64 = 8;
 const LONGEST_STEP: u64 = 32;
 /// Making a block takes as long as propagating a literal for each column.
 const WORK_A_COLUMN: u64 = 1;
+/// A sieve is first looked for after this many blocks, and again when the guesses have done this many
+/// times the work of the last look.
+const BLOCKS_BEFORE_A_SIEVE: u64 = 32;
+const SIEVE_LIFE: u64 = 12;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Mutated,
+    Biased,
+    Random,
+    /// Random patterns that pass the [`Sieve`].
+    Sifted,
+}
+
 pub(super) struct Guesses {
-    /// The blocks since the last one that detected a fault.
+    accounts: Accounts<Kind>,
+    /// The blocks since the last one that detected a fault, and all blocks.
     dry: u64,
+    blocks: u64,
+    sieve: Option<Sieve>,
+    /// The work that is left until the next look for a sieve.
+    until_look: u64,
+}
+
+fn accounts() -> Accounts<Kind> {
+    let shares = [(Kind::Mutated, 4), (Kind::Biased, 2), (Kind::Random, 1), (Kind::Sifted, 2)];
+    Accounts(shares.map(|(kind, share)| Account::new(kind, share, 0)).into())
+}
+
+impl Default for Guesses {
+    fn default() -> Self {
+        Self { accounts: accounts(), dry: 0, blocks: 0, sieve: None, until_look: 0 }
+    }
 }
 
 impl Guesses {
+    /// Forgets how well each kind has done.
+    pub(super) fn renew(&mut self) {
+        self.accounts = accounts();
+    }
+
     /// Simulates some guesses on the live faults, and returns the work.
     pub(super) fn step(
         &mut self,
@@ -32,132 +61,51 @@ impl Guesses {
         campaign: &mut Campaign,
         context: &mut Context<'_>,
     ) -> u64 {
-        let price = campaign.price(context) + WORK_A_COLUMN * campaign.patterns().width() as u64;
-        let blocks = (self.dry / STEP_SHARE).clamp(1, LONGEST_STEP);
-        let groups = blocks as usize * BLOCK / GROUP;
-        let guesses = guesses(groups, campaign.patterns(), near, &mut context.random);
+        if self.until_look == 0 && self.blocks >= BLOCKS_BEFORE_A_SIEVE {
+            let (sieve, work) = Sieve::find(campaign, context);
+            (self.sieve, self.until_look) = (sieve, SIEVE_LIFE * work);
+            return work;
+        }
+        let is_open = |kind| kind != Kind::Sifted || self.sieve.is_some();
+        let kind = self.accounts.next(is_open).unwrap_or(Kind::Mutated);
+        let (guesses, making) = self.make(kind, near, campaign.patterns(), context);
         let live = campaign.live().to_vec();
+        // How far the faults get depends on the kind, so these very guesses are priced.
+        let price =
+            if guesses.is_empty() { 0 } else { Campaign::price_of(context, &guesses, &live) };
         campaign.try_patterns(context, &guesses, &live);
-        self.dry = if campaign.live().len() < live.len() { 0 } else { self.dry + blocks };
-        blocks * price
+
+        let blocks = guesses.len().div_ceil(BLOCK) as u64;
+        let detected = (live.len() - campaign.live().len()) as u64;
+        let work = making + blocks * price;
+        self.accounts.charge(kind, detected, work);
+        self.dry = if detected > 0 { 0 } else { self.dry + blocks };
+        self.blocks += blocks;
+        self.until_look = self.until_look.saturating_sub(work);
+        work
     }
-}
 
-/// `groups` groups of patterns. `tests` is not empty.
-fn guesses(
-    groups: usize,
-    tests: &Patterns,
-    near: &[&[bool]],
-    random: &mut impl RngCore,
-) -> Patterns {
-    let width = tests.width();
-    let mut words = Vec::with_capacity(groups * width);
-    for _ in 0..groups {
-        if random.random_ratio(1, 3) {
-            words.extend(biased(width, random));
-        } else {
-            let parents = [(); 2].map(|()| parent(tests, near, random));
-            words.extend(mutated(&parents, random));
-        }
-    }
-    Patterns::from_words(width, groups * GROUP, words, Vec::new())
-}
-
-/// A block of patterns like `pattern`, each group further from it than the one before.
-pub(super) fn around(pattern: &[bool], random: &mut impl RngCore) -> Patterns {
-    let mut words = Vec::new();
-    for power in (2..10).rev() {
-        words.extend(pattern.iter().map(|&bit| all(bit) ^ sparse(power, random)));
-    }
-    Patterns::from_words(pattern.len(), 8 * GROUP, words, Vec::new())
-}
-
-/// A word in which one bit in two to the `power` is set.
-fn sparse(power: u32, random: &mut impl RngCore) -> u64 {
-    (0..power).fold(u64::MAX, |word, _| word & random.next_u64())
-}
-
-fn runs(width: usize, random: &mut impl RngCore) -> Vec<u64> {
-    let power = random.random_range(RUN_LENGTHS);
-    let mut word = random.next_u64();
-    let next = |_| {
-        word ^= sparse(power, random);
-        word
-    };
-    (0..width).map(next).collect()
-}
-
-/// Runs: as they are, with a few exceptions, or with random stretches among them.
-fn biased(width: usize, random: &mut impl RngCore) -> Vec<u64> {
-    let mut words = runs(width, random);
-    match random.random_range(0..3) {
-        0 => {}
-        1 => {
-            let power = random.random_range(2..=5);
-            words.iter_mut().for_each(|word| *word ^= sparse(power, random));
-        }
-        _ => {
-            for (word, is_random) in words.iter_mut().zip(runs(width, random)) {
-                *word ^= is_random & random.next_u64();
+    /// The guesses of a step, and the work of making them.
+    fn make(
+        &mut self,
+        kind: Kind,
+        near: &[&[bool]],
+        tests: &Patterns,
+        context: &mut Context<'_>,
+    ) -> (Patterns, u64) {
+        let width = tests.width();
+        let blocks = (self.dry / STEP_SHARE).clamp(1, LONGEST_STEP);
+        let len = blocks as usize * BLOCK;
+        let random = &mut context.random;
+        let groups = 0..len / GROUP;
+        let words = match (kind, &mut self.sieve) {
+            (Kind::Mutated, _) => {
+                groups.flat_map(|_| likely::mutations(tests, near, random)).collect()
             }
-        }
-    }
-    words
-}
-
-/// A test, likely a new one, or a near miss.
-fn parent(tests: &Patterns, near: &[&[bool]], random: &mut impl RngCore) -> Vec<bool> {
-    if !near.is_empty() && random.random_ratio(1, 3) {
-        return near[random.random_range(0..near.len())].to_vec();
-    }
-    let age = any_scale(tests.len(), random) - 1;
-    tests.bits(PatternId::new(tests.len() - 1 - age))
-}
-
-/// A number from 1 to `most`, with each order of magnitude as likely.
-fn any_scale(most: usize, random: &mut impl RngCore) -> usize {
-    let scale = random.random_range(0..=most.ilog2() + 1);
-    random.random_range(1..=most.min(1 << scale))
-}
-
-/// 64 children of the first parent. In each, one or two stretches are shifted, cleared, set, made
-/// random, inverted or taken from the second parent.
-fn mutated([own, other]: &[Vec<bool>; 2], random: &mut impl RngCore) -> Vec<u64> {
-    let width = own.len();
-    let mut words: Vec<u64> = own.iter().map(|&bit| all(bit)).collect();
-    for _ in 0..random.random_range(1..=3) {
-        let source: Vec<u64> = match random.random_range(0..8) {
-            0..4 => {
-                let mut shifted = words.clone();
-                let distance = any_scale(width, random);
-                if random.random() {
-                    shifted.rotate_left(distance)
-                } else {
-                    shifted.rotate_right(distance)
-                }
-                shifted
-            }
-            4 => vec![random.next_u64(); width],
-            5 => (0..width).map(|_| random.next_u64()).collect(),
-            6 => words.iter().map(|word| !word).collect(),
-            _ => other.iter().map(|&bit| all(bit)).collect(),
+            (Kind::Biased, _) => groups.flat_map(|_| likely::biased(width, random)).collect(),
+            (Kind::Sifted, Some(sieve)) => return sieve.sift(context),
+            _ => return (random_patterns(width, len, random), 0),
         };
-        for ((word, new), inside) in words.iter_mut().zip(source).zip(stretches(width, random)) {
-            *word = *word & !inside | new & inside;
-        }
+        (Patterns::from_words(width, len, words, Vec::new()), blocks * WORK_A_COLUMN * width as u64)
     }
-    words
-}
-
-/// A stretch of columns for each pattern of a group.
-fn stretches(width: usize, random: &mut impl RngCore) -> Vec<u64> {
-    let mut edges = vec![0u64; width + 1];
-    for pattern in 0..GROUP {
-        let length = any_scale(width, random);
-        let end = random.random_range(1..width + length);
-        edges[end.saturating_sub(length)] ^= 1 << pattern;
-        edges[end.min(width)] ^= 1 << pattern;
-    }
-    (1..=width).for_each(|column| edges[column] ^= edges[column - 1]);
-    edges
 }

@@ -9,7 +9,7 @@
 //! thread count, and results merge in the lanes' order. So a run is repeatable.
 
 use super::Context;
-use super::accounts::{Accounts, Way};
+use super::accounts::{Account, Accounts, Step};
 use super::campaign::Campaign;
 use super::enumerate::Enumeration;
 use super::guess::Guesses;
@@ -29,15 +29,48 @@ const LEARNING_A_FAULT: u64 = 32;
 /// Each of its proofs, and each region, gets a backtrack for this much of the work so far, and at least this many.
 const WORK_A_BACKTRACK: u64 = 2000;
 const FEWEST_BACKTRACKS: u64 = 100;
+/// A region that takes more backtracks than this may have a condition.
+const EASY_BACKTRACKS: u64 = 200;
 /// Where a loop is too large to follow, hundreds of faults can be out of reach. There the backtrack
 /// limit counts for all faults together, and this much work as a backtrack.
 const CUT_LOOP_WORK: u64 = 1000;
+
+/// The shares of the work that ways have while they decide nothing.
+const SMALL_SHARE: u64 = 1;
+const REGIONS_SHARE: u64 = 4;
+const FULL_SHARE: u64 = 6;
+/// After a sweep that has merged nothing, the next has this fraction of its budget.
+const IDLE_LEARNING: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Regions,
+    Guess,
+    Prove,
+    Search,
+}
+
+/// Each way but the regions pays ahead for one `simulation` of the live faults, since a region may
+/// make that far cheaper.
+fn accounts(has_guards: bool, simulation: u64) -> Accounts<Way> {
+    // Guesses prove nothing. What a search can prove, a prover proves sooner, unless its window must
+    // take in the guards.
+    Accounts(vec![
+        Account::new(Way::Regions, REGIONS_SHARE, 0),
+        Account::new(Way::Guess, SMALL_SHARE, simulation),
+        Account::new(Way::Prove, FULL_SHARE, simulation),
+        Account::new(Way::Search, if has_guards { FULL_SHARE } else { SMALL_SHARE }, simulation),
+    ])
+}
 
 struct Ladder<'a> {
     searches: Searches<'a>,
     guesses: Guesses,
     rungs: Rungs,
+    regions: Regions,
     work: u64,
+    /// Whether the last sweep has proved no lines equal.
+    is_learning_idle: bool,
 }
 
 /// Decides the campaign's live faults, as far as the limits allow.
@@ -51,8 +84,14 @@ pub(super) fn climb(campaign: &mut Campaign, context: &mut Context<'_>) {
 
     let mut searches = Searches::new(campaign, context);
     let Some(work) = searches.run_while_cheap(campaign, context) else { return };
-    let mut ladder =
-        Ladder { searches, guesses: Guesses::default(), rungs: Rungs::default(), work };
+    let mut ladder = Ladder {
+        searches,
+        guesses: Guesses::default(),
+        rungs: Rungs::default(),
+        regions: Regions::new(graph, EASY_BACKTRACKS),
+        work,
+        is_learning_idle: false,
+    };
     let mut known = Knowledge::new(graph);
     while !ladder.is_over(campaign, context) {
         campaign.sort_untestable(context, ladder.backtracks(context));
@@ -87,15 +126,17 @@ impl Ladder<'_> {
         }
     }
 
-    fn learn(&self, known: &mut Knowledge<'_>, campaign: &Campaign, context: &Context<'_>) {
+    fn learn(&mut self, known: &mut Knowledge<'_>, campaign: &Campaign, context: &Context<'_>) {
         let graph = context.simulator.graph;
         let feeds = campaign.live().iter().map(|target| graph.feeds[target.node]);
         let outputs = feeds.fold(graph.required_outputs, OutputSet::union);
-        let conflicts = self.backtracks(context);
+        let thrift = if self.is_learning_idle { IDLE_LEARNING } else { 1 };
+        let conflicts = self.backtracks(context).div_ceil(thrift);
         let limit = Limit { conflicts, should_stop: &|| context.monitor.should_stop() };
         let allowance =
-            self.work / LEARNING_SHARE + LEARNING_A_FAULT * campaign.live().len() as u64;
-        known.learn(campaign.patterns(), Curiosity { outputs, limit, allowance });
+            (self.work / LEARNING_SHARE + LEARNING_A_FAULT * campaign.live().len() as u64) / thrift;
+        self.is_learning_idle =
+            known.learn(campaign.patterns(), Curiosity { outputs, limit, allowance }) == 0;
     }
 
     /// Takes steps until it is time to learn again.
@@ -107,27 +148,39 @@ impl Ladder<'_> {
     ) {
         let end = self.work.saturating_mul(RELEARNING);
         let mut provers = Provers::new(known, Prover::new);
-        let mut regions = Regions::new(known, self.backtracks(context));
+        let mut prover = Prover::new(known);
+        let backtracks = self.backtracks(context);
+        self.regions.renew(campaign, context);
+        self.guesses.renew();
         let mut accounts =
-            Accounts::new(context.simulator.graph.has_blind_nodes(), campaign.price(context));
+            accounts(context.simulator.graph.has_blind_nodes(), campaign.price(context));
         while self.work <= end && !self.is_over(campaign, context) {
-            let is_open = |way: &Way| match way {
-                Way::Regions => !regions.is_over(),
+            let is_open = |way| match way {
+                Way::Regions => !self.regions.is_over(),
                 Way::Search => !self.searches.is_over(context),
                 Way::Guess | Way::Prove => true,
             };
-            let way = accounts.next(Way::ALL.into_iter().filter(is_open)).unwrap_or(Way::Prove);
+            let way = accounts.next(is_open).unwrap_or(Way::Prove);
 
             let live = campaign.live().len();
-            let work = match way {
-                Way::Regions => regions.step(campaign, context),
-                Way::Guess => {
-                    self.guesses.step(&self.rungs.near_misses(campaign), campaign, context)
+            let Step { work, eased } = match way {
+                Way::Regions => self.regions.step(&mut prover, backtracks, campaign, context),
+                Way::Guess => Step::of(self.guesses.step(
+                    &self.rungs.near_misses(campaign),
+                    campaign,
+                    context,
+                )),
+                Way::Prove => Step::of(self.rungs.step(
+                    &mut provers,
+                    &self.regions.conditions,
+                    campaign,
+                    context,
+                )),
+                Way::Search => {
+                    Step::of(self.searches.step(campaign, context) + campaign.price(context))
                 }
-                Way::Prove => self.rungs.step(&mut provers, campaign, context),
-                Way::Search => self.searches.step(campaign, context) + campaign.price(context),
             };
-            accounts.charge(way, (live - campaign.live().len()) as u64, work);
+            accounts.charge(way, eased + (live - campaign.live().len()) as u64, work);
             self.work += work;
         }
     }

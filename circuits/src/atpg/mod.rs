@@ -5,6 +5,7 @@
 mod accounts;
 mod bound;
 mod campaign;
+mod conditions;
 mod cover;
 mod credit;
 mod cube;
@@ -14,6 +15,7 @@ mod guess;
 mod ladder;
 mod lane;
 mod ledger;
+mod likely;
 mod mute;
 mod neighbours;
 mod opening;
@@ -27,6 +29,8 @@ mod rungs;
 mod schedule;
 mod searches;
 mod shrink;
+mod sieve;
+mod silence;
 #[cfg(test)]
 mod tests;
 mod unite;

@@ -1,194 +1,241 @@
 //! Proves whole regions redundant at once, such as a copy of a unit that a voter outvotes.
 //!
-//! A node is *silent* if no pattern so far shows its flip. The silent nodes that follow from a live
-//! fault are *mute* if no values at all on them can show. Then so is all that feeds only them.
+//! The [silent](Silence) nodes that follow from a live fault are *mute* if no values at all on them can
+//! show. Then so is all that feeds only them. Where that is hard to prove, a far larger region is often
+//! mute but for one [condition](Conditions), and is tried first.
+
+use std::collections::BTreeSet;
 
 use sixfold_solver::Lit;
 
+use super::accounts::Step;
 use super::campaign::Campaign;
+use super::conditions::{Conditions, suspect};
 use super::queue::Queue;
-use super::{Context, guess};
+use super::silence::Silence;
+use super::{Context, likely};
 use crate::faults::ClassId;
-use crate::logic::{Graph, Kind, Marks, NodeId, Target};
-use crate::patterns::Patterns;
-use crate::proof::{Finding, Knowledge, Limit, Prover};
+use crate::logic::{Graph, Marks, NodeId, Target};
+use crate::proof::{Finding, Limit, Prover};
 
 /// A region with fewer live faults than this is left to be proved fault by fault.
 const FEWEST_FAULTS: usize = 8;
 /// The backtracks for a region's proof, for each of its faults.
 const BUDGET_A_FAULT: u64 = 4;
+/// The most for a region under a premise. With the right premise it takes far fewer.
+const PREMISED_BUDGET: u64 = 1500;
 /// Visiting this many nodes takes as long as propagating a literal.
 const NODES_A_LITERAL: u64 = 4;
-/// About the work of simulating a block: a literal for so many nodes, and so many for each flip.
-const NODES_HEARD_A_LITERAL: usize = 32;
-const WORK_A_FLIP: usize = 100;
 
-pub(super) struct Regions<'a> {
-    known: &'a Knowledge<'a>,
-    backtracks: u64,
-    /// These are made for the first step.
-    state: Option<State<'a>>,
+/// The regions that are silent under one premise.
+struct Case {
+    silence: Silence,
+    /// Whether the silence has yet to take in the newest patterns.
+    is_stale: bool,
+    /// The faults to grow a region from.
+    starts: Queue,
+}
+
+pub(super) struct Regions {
+    /// The first has no premise. The last that is not over is at work.
+    cases: Vec<Case>,
+    pub(super) conditions: Conditions,
+    /// The faults whose regions have been put off for a condition.
+    put_off: BTreeSet<ClassId>,
+    /// A proof that takes more backtracks than this is hard.
+    easy_budget: u64,
+    /// All nodes of the last region.
+    nodes: Marks,
 }
 
 struct Region {
-    /// The silent nodes that follow from a fault.
+    /// A place in the list of cases.
+    case: usize,
+    start: Target,
+    /// The silent nodes that follow from the start.
     freed: Vec<NodeId>,
     /// The live faults at those, and at the nodes that feed only them.
     classes: Vec<ClassId>,
 }
 
-struct State<'a> {
-    prover: Prover<'a>,
-    backtracks: u64,
-    is_silent: Vec<bool>,
-    /// The faults to grow a region from.
-    starts: Queue,
-    /// All nodes of the last region.
-    region: Marks,
+impl Case {
+    fn new(premise: Lit, graph: &Graph) -> Self {
+        Self { silence: Silence::new(premise, graph), is_stale: true, starts: Queue::default() }
+    }
+
+    fn is_over(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    fn try_again(&mut self, start: Target) {
+        self.starts.put_back(vec![start]);
+    }
 }
 
-impl<'a> Regions<'a> {
-    /// No proof gets more than `backtracks`.
-    pub(super) fn new(known: &'a Knowledge<'a>, backtracks: u64) -> Self {
-        Self { known, backtracks, state: None }
+impl Regions {
+    pub(super) fn new(graph: &Graph, easy_budget: u64) -> Self {
+        Self {
+            cases: vec![Case::new(Lit::TRUE, graph)],
+            conditions: Conditions::default(),
+            put_off: BTreeSet::new(),
+            easy_budget,
+            nodes: Marks::new(graph),
+        }
+    }
+
+    /// Gives each live fault another turn.
+    pub(super) fn renew(&mut self, campaign: &Campaign, context: &mut Context<'_>) {
+        self.cases.iter_mut().for_each(|case| case.is_stale = true);
+        self.cases[0].starts = Queue::new(campaign, &mut context.random);
+        self.put_off.clear();
     }
 
     pub(super) fn is_over(&self) -> bool {
-        self.state.as_ref().is_some_and(|state| state.starts.is_empty())
+        self.cases.iter().all(Case::is_over)
     }
 
-    /// Tries the next region that is large enough, and returns the work.
-    pub(super) fn step(&mut self, campaign: &mut Campaign, context: &mut Context<'_>) -> u64 {
-        let graph = context.simulator.graph;
-        let state = self.state.get_or_insert_with(|| State {
-            prover: Prover::new(self.known),
-            backtracks: self.backtracks,
-            is_silent: silent_nodes(campaign, context),
-            starts: Queue::new(campaign, &mut context.random),
-            region: Marks::new(graph),
-        });
-        let mut visited = 0;
-        while let [start] = state.starts.take(1, campaign)[..] {
-            let region = state.grow(start.node, campaign, graph);
-            visited += state.region.nodes().len() as u64;
-            if region.classes.len() >= FEWEST_FAULTS {
-                return visited / NODES_A_LITERAL + state.prove(start, region, campaign, context);
-            }
-        }
-        visited / NODES_A_LITERAL
-    }
-}
-
-impl State<'_> {
-    fn grow(&mut self, start: NodeId, campaign: &Campaign, graph: &Graph) -> Region {
-        self.region.clear();
-        if self.is_silent[start] {
-            spread(start, &self.is_silent, graph, &mut self.region);
-        }
-        let freed = self.region.nodes().to_vec();
-        add_what_feeds_only(graph, &mut self.region);
-        let targets = self.region.nodes().iter().flat_map(|&node| campaign.live_at(node));
-        Region { freed, classes: targets.map(|target| target.class).collect() }
-    }
-
-    /// Tries the region of `start`, and returns the work.
-    fn prove(
+    /// Tries the next region that is large enough, with at most `backtracks`.
+    pub(super) fn step(
         &mut self,
-        start: Target,
-        region: Region,
+        prover: &mut Prover<'_>,
+        backtracks: u64,
         campaign: &mut Campaign,
         context: &mut Context<'_>,
-    ) -> u64 {
-        let conflicts = (BUDGET_A_FAULT * region.classes.len() as u64).min(self.backtracks);
-        let monitor = context.monitor;
-        let limit = Limit { conflicts, should_stop: &|| monitor.should_stop() };
-        let before = self.prover.work();
-        let (finding, culprits) = self.prover.free(&region.freed, limit);
-        let work = self.prover.work() - before;
+    ) -> Step {
+        let mut step = Step::default();
+        let Some(case) = self.cases.iter().rposition(|case| !case.is_over()) else { return step };
+        let Some(region) = self.next_region(case, &mut step, campaign, context) else {
+            return step;
+        };
+
+        let premise = self.cases[case].silence.premise;
+        let before = prover.work();
+        let (finding, culprits) = self.prove(&region, prover, backtracks, &mut step, context);
+        step.work += prover.work() - before;
         match finding {
-            Finding::Redundant => campaign.set_redundant(context, region.classes),
+            Finding::Redundant if premise == Lit::TRUE => {
+                campaign.set_redundant(context, region.classes);
+            }
+            Finding::Redundant => {
+                self.conditions.add(self.nodes.nodes(), !premise, context.simulator.graph);
+                step.eased = region.classes.len() as u64;
+            }
             Finding::Near(_) => {}
             Finding::Test(pattern) => {
-                // Patterns like it show more nodes on the rim. Without those, the rest may be mute.
-                let graph = context.simulator.graph;
-                let is_on_rim = |&node: &NodeId| {
-                    graph.readers(node).iter().any(|reader| !self.region.contains(reader.node))
-                };
-                let rim: Vec<NodeId> = region.freed.into_iter().filter(is_on_rim).collect();
-                hear(
-                    &rim,
-                    start,
-                    &guess::around(&pattern, &mut context.random),
-                    context,
-                    &mut self.is_silent,
-                );
-                culprits.into_iter().for_each(|node| self.is_silent[node] = false);
-                self.starts.put_back(vec![start]);
-                return work
-                    + (graph.nodes.len() / NODES_HEARD_A_LITERAL + WORK_A_FLIP * rim.len()) as u64;
+                step.work += self.shrink(region, &pattern, &culprits, context)
             }
         }
-        work
+        step
     }
-}
 
-/// Which nodes are silent, of those that a live fault reaches through silent ones.
-fn silent_nodes(campaign: &Campaign, context: &Context<'_>) -> Vec<bool> {
-    let graph = context.simulator.graph;
-    let mut is_silent: Vec<bool> =
-        graph.nodes.iter().map(|node| node.kind != Kind::Output).collect();
-    is_silent[NodeId::ONE] = false;
-    campaign.detected().for_each(|(target, _)| is_silent[target.node] = false);
-    for (index, dominator) in graph.dominators.iter().enumerate() {
-        if let Some(dominator) = *dominator {
-            is_silent[dominator] &= is_silent[index];
+    /// As [`Prover::free`]. A hard region with no condition is put off, if one is suspected.
+    fn prove(
+        &mut self,
+        region: &Region,
+        prover: &mut Prover<'_>,
+        backtracks: u64,
+        step: &mut Step,
+        context: &mut Context<'_>,
+    ) -> (Finding, Vec<NodeId>) {
+        let monitor = context.monitor;
+        let mut premises = self.conditions.of(&region.freed);
+        let mut budget = (BUDGET_A_FAULT * region.classes.len() as u64).min(backtracks);
+        if region.case > 0 {
+            premises.push(self.cases[region.case].silence.premise);
+            budget = budget.min(PREMISED_BUDGET);
+        }
+        let mut within = |conflicts| {
+            let limit = Limit { conflicts, should_stop: &|| monitor.should_stop() };
+            prover.free(&region.freed, &premises, limit)
+        };
+        if premises.is_empty()
+            && budget > self.easy_budget
+            && !self.put_off.contains(&region.start.class)
+        {
+            let outcome = within(self.easy_budget);
+            if !matches!(outcome.0, Finding::Near(_)) || self.put_off(region, step, context) {
+                return outcome;
+            }
+        }
+        within(budget)
+    }
+
+    /// Has the last `region` tried again after a larger one, in the case that a suspected condition is
+    /// not met. Returns whether there is a suspect.
+    fn put_off(&mut self, region: &Region, step: &mut Step, context: &mut Context<'_>) -> bool {
+        let graph = context.simulator.graph;
+        let exits = Vec::from_iter(region.freed.iter().flat_map(|&node| self.exits(node, graph)));
+        // The copies of a unit have the same condition.
+        let Some(condition) = suspect(&exits, step, context).or(self.conditions.newest()) else {
+            return false;
+        };
+        if self.cases.iter().all(|case| case.silence.premise != !condition) {
+            self.cases.push(Case::new(!condition, graph));
+        }
+        for case in &mut self.cases {
+            if [Lit::TRUE, !condition].contains(&case.silence.premise) {
+                case.try_again(region.start);
+            }
+        }
+        self.put_off.insert(region.start.class);
+        true
+    }
+
+    /// Has the last `region` tried again without the `culprits` that `pattern` shows, nor the nodes on its
+    /// rim that similar patterns show. Returns the work.
+    fn shrink(
+        &mut self,
+        region: Region,
+        pattern: &[bool],
+        culprits: &[NodeId],
+        context: &mut Context<'_>,
+    ) -> u64 {
+        let mut rim = region.freed;
+        rim.retain(|&node| self.exits(node, context.simulator.graph).next().is_some());
+        let case = &mut self.cases[region.case];
+        culprits.iter().for_each(|&node| case.silence.remove(node));
+        case.try_again(region.start);
+        case.silence.hear(&rim, &likely::around(pattern, &mut context.random), context)
+    }
+
+    /// The next region of a case that is worth a proof.
+    fn next_region(
+        &mut self,
+        case: usize,
+        step: &mut Step,
+        campaign: &Campaign,
+        context: &mut Context<'_>,
+    ) -> Option<Region> {
+        let graph = context.simulator.graph;
+        let own = &mut self.cases[case];
+        if std::mem::take(&mut own.is_stale) {
+            own.silence.update(campaign, context);
+        }
+        let premise = own.silence.premise;
+        loop {
+            let start = self.cases[case].starts.take(1, campaign).pop()?;
+            if self.conditions.of(&[start.node]).contains(&!premise) {
+                continue;
+            }
+            self.nodes.clear();
+            self.cases[case].silence.spread(start.node, graph, &mut self.nodes);
+            let freed = self.nodes.nodes().to_vec();
+            add_what_feeds_only(graph, &mut self.nodes);
+            step.work += self.nodes.nodes().len() as u64 / NODES_A_LITERAL;
+
+            let targets = self.nodes.nodes().iter().flat_map(|&node| campaign.live_at(node));
+            let classes = Vec::from_iter(targets.map(|target| target.class));
+            let needs_premise = || freed.iter().any(|&node| !self.cases[0].silence.has(node));
+            if classes.len() >= FEWEST_FAULTS && (case == 0 || needs_premise()) {
+                return Some(Region { case, start, freed, classes });
+            }
         }
     }
 
-    // A node that has no faults of its own has not been put to the simulator yet.
-    let mut reached = Marks::new(graph);
-    for target in campaign.live().iter().filter(|own| is_silent[own.node]) {
-        spread(target.node, &is_silent, graph, &mut reached);
-    }
-    let untried: Vec<NodeId> = reached
-        .nodes()
-        .iter()
-        .copied()
-        .filter(|&node| campaign.live_at(node).next().is_none())
-        .collect();
-    if let Some(&any) = campaign.live().first() {
-        hear(&untried, any, &campaign.sample(), context, &mut is_silent);
-    }
-    is_silent
-}
-
-/// Notes which of `nodes` show their flips under `patterns`. A flip is simulated
-/// as a fault like `any`.
-fn hear(
-    nodes: &[NodeId],
-    any: Target,
-    patterns: &Patterns,
-    context: &Context<'_>,
-    is_silent: &mut [bool],
-) {
-    let mut flips: Vec<Target> =
-        nodes.iter().map(|&node| Target { node, when: [Lit::TRUE; 2], ..any }).collect();
-    flips.sort_unstable();
-    let firsts = context.simulator.first_detections(patterns, &flips);
-    for (flip, first) in flips.iter().zip(firsts) {
-        is_silent[flip.node.index()] &= first.is_none();
-    }
-}
-
-/// Adds `start` to `region`, and the silent nodes that it reaches through silent ones.
-fn spread(start: NodeId, is_silent: &[bool], graph: &Graph, region: &mut Marks) {
-    let mut next = region.nodes().len();
-    region.insert(start);
-    while let Some(&node) = region.nodes().get(next) {
-        for reader in graph.readers(node).iter().filter(|reader| is_silent[reader.node.index()]) {
-            region.insert(reader.node);
-        }
-        next += 1;
+    /// The readers of `node` that are outside the last region.
+    fn exits(&self, node: NodeId, graph: &Graph) -> impl Iterator<Item = NodeId> {
+        let readers = graph.readers(node).iter().map(|reader| reader.node);
+        readers.filter(|&reader| !self.nodes.contains(reader))
     }
 }
 

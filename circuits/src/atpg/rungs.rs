@@ -6,6 +6,7 @@ use rand::Rng;
 
 use super::Context;
 use super::campaign::Campaign;
+use super::conditions::Conditions;
 use super::fill::Draft;
 use super::lane::{Lanes, deal, most_lanes};
 use super::queue::Queue;
@@ -78,6 +79,7 @@ impl Rungs {
     pub(super) fn step(
         &mut self,
         provers: &mut Provers<'_>,
+        conditions: &Conditions,
         campaign: &mut Campaign,
         context: &mut Context<'_>,
     ) -> u64 {
@@ -95,8 +97,10 @@ impl Rungs {
         let limit = Limit { conflicts, should_stop: &|| monitor.should_stop() };
         let before = provers.total(Prover::work);
         let findings = provers.run(jobs, |prover, share| {
-            let decide =
-                |(target, near): (Target, _)| (target.class, prover.decide(target, near, limit));
+            let decide = |(target, near): (Target, _)| {
+                let premises = conditions.of(&[target.node]);
+                (target.class, prover.decide(target, &premises, near, limit))
+            };
             Vec::from_iter(share.into_iter().map(decide))
         });
         let findings: Vec<(ClassId, Finding)> = findings.into_iter().flatten().collect();

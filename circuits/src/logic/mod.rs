@@ -12,6 +12,7 @@ mod marks;
 mod network;
 mod scoap;
 mod values;
+mod words;
 
 use sixfold_solver::{Lit, Var};
 
@@ -23,6 +24,7 @@ pub(crate) use marks::Marks;
 pub(crate) use network::Network;
 pub(crate) use scoap::{Cost, Scoap};
 pub(crate) use values::Values;
+pub(crate) use words::Words;
 
 id!(pub(crate) NodeId);
 

@@ -16,7 +16,7 @@ const SIGNED_GROUPS: usize = 64;
 pub(crate) struct Knowledge<'a> {
     pub(super) graph: &'a Graph,
     pub(super) shapes: Vec<Shape>,
-    pub(super) signatures: Signatures,
+    pub(super) signatures: Signatures<'a>,
     /// The constant, an input for each pattern column, and then the others.
     pub(super) gates: Vec<Gate>,
     /// The wire that has each node's value.
@@ -47,11 +47,12 @@ impl<'a> Knowledge<'a> {
     }
 
     /// Rebuilds the circuit, and keeps what is merged already. `patterns` are at least one.
-    pub(crate) fn learn(&mut self, patterns: &Patterns, curiosity: Curiosity<'_>) {
+    /// Returns how many more lines are proved equal to others.
+    pub(crate) fn learn(&mut self, patterns: &Patterns, curiosity: Curiosity<'_>) -> usize {
         for group in patterns.groups().saturating_sub(SIGNED_GROUPS)..patterns.groups() {
-            self.signatures.add(self.graph, patterns.group(group).0);
+            self.signatures.add(patterns.group(group).0);
         }
-        Sweep::new(self, curiosity).run();
+        Sweep::new(self, curiosity).run()
     }
 
     /// The wire that has the good value of a wire of the graph.

@@ -22,6 +22,8 @@ pub(super) struct Probe<'a> {
     known: &'a Knowledge<'a>,
     /// The good values of the rebuilt circuit.
     pub(super) values: Vec<u64>,
+    /// The patterns that count.
+    valid: u64,
     /// By node of the graph; all 0 between two simulations.
     flips: Vec<u64>,
     agenda: Agenda,
@@ -33,15 +35,16 @@ impl<'a> Probe<'a> {
     pub(super) fn new(known: &'a Knowledge<'a>) -> Self {
         let nodes = known.graph.nodes.len();
         let values = vec![u64::MAX; known.gates.len()];
-        Self { known, values, flips: vec![0; nodes], agenda: Agenda::new(nodes), work: 0 }
+        Self { known, values, valid: 0, flips: vec![0; nodes], agenda: Agenda::new(nodes), work: 0 }
     }
 
-    /// Simulates the good circuit on a word for each column.
-    pub(super) fn load(&mut self, columns: &[u64]) {
+    /// Simulates the good circuit on a word for each column. Only patterns that meet the `premises` count.
+    pub(super) fn load(&mut self, columns: &[u64], premises: &[Lit]) {
         self.values[1..=columns.len()].copy_from_slice(columns);
         for (place, gate) in self.known.gates.iter().enumerate().skip(1 + columns.len()) {
             self.values[place] = gate.evaluate(|wire| self.value(wire));
         }
+        self.valid = premises.iter().fold(u64::MAX, |valid, &wire| valid & self.good(wire));
         self.work += self.values.len() as u64;
     }
 
@@ -59,12 +62,11 @@ impl<'a> Probe<'a> {
     /// Flips each origin of `window` in the patterns given for it. The window takes in all that reads a flip.
     pub(super) fn spread(&mut self, origins: &[u64], window: &mut Window<'_>) -> Spread {
         let graph = self.known.graph;
-        let valid = self.good(graph.required);
         let mut spread = Spread::default();
         let Some(&first) = window.origins.nodes().iter().min() else { return spread };
         self.agenda.start_at(first);
         for (&origin, flips) in window.origins.nodes().iter().zip(origins) {
-            self.flips[origin] = flips & valid;
+            self.flips[origin] = flips & self.valid;
             self.agenda.push(origin);
         }
 

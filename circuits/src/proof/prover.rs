@@ -53,26 +53,38 @@ impl<'a> Prover<'a> {
         self.search.work() + (self.probe.work + self.window.work) / GATES_A_LITERAL
     }
 
-    /// Decides `target`, starting from the pattern `near`.
-    pub(crate) fn decide(&mut self, target: Target, near: Vec<bool>, limit: Limit<'_>) -> Finding {
+    /// Decides `target` among the patterns that meet the `premises`, starting from the pattern `near`.
+    pub(crate) fn decide(
+        &mut self,
+        target: Target,
+        premises: &[Lit],
+        near: Vec<bool>,
+        limit: Limit<'_>,
+    ) -> Finding {
         if target.when.iter().any(|&wire| self.known.wire(wire) == Lit::FALSE) {
             return Finding::Redundant;
         }
         self.search.open();
         self.window.add_origin(target.node, !self.known.wire(target.node.wire()));
-        let finding = self.follow(Some(target.when), near, limit);
+        let finding = self.follow(Some(target.when), premises, near, limit);
         self.close();
         finding
     }
 
     /// Decides the fault that gives `nodes` any values at all. If that has a test, the nodes that
     /// must flip for it are returned too.
-    pub(crate) fn free(&mut self, nodes: &[NodeId], limit: Limit<'_>) -> (Finding, Vec<NodeId>) {
+    pub(crate) fn free(
+        &mut self,
+        nodes: &[NodeId],
+        premises: &[Lit],
+        limit: Limit<'_>,
+    ) -> (Finding, Vec<NodeId>) {
         self.search.open();
         for &node in nodes {
             self.window.add_origin(node, self.search.logic().input());
         }
-        let finding = self.follow(None, vec![false; self.known.graph.inputs.len()], limit);
+        let finding =
+            self.follow(None, premises, vec![false; self.known.graph.inputs.len()], limit);
         let culprits =
             if matches!(finding, Finding::Test(_)) { self.culprits() } else { Vec::new() };
         self.close();
@@ -108,13 +120,20 @@ impl<'a> Prover<'a> {
     }
 
     /// The origin is flipped `when` two wires are 1. Without those, the origins have any values.
-    fn follow(&mut self, when: Option<[Lit; 2]>, mut near: Vec<bool>, limit: Limit<'_>) -> Finding {
+    fn follow(
+        &mut self,
+        when: Option<[Lit; 2]>,
+        premises: &[Lit],
+        mut near: Vec<bool>,
+        limit: Limit<'_>,
+    ) -> Finding {
+        let premises = [premises, &[self.known.graph.required]].concat();
         let last_conflict = self.search.conflicts().saturating_add(limit.conflicts);
         let mut cube = Vec::new();
         let mut turn = 0;
         loop {
             let columns = self.fills(&near, &cube);
-            self.probe.load(&columns);
+            self.probe.load(&columns, &premises);
             self.flips = match when {
                 Some([x, y]) => vec![self.probe.good(x) & self.probe.good(y)],
                 None => self.free_flips(&cube),
@@ -138,7 +157,7 @@ impl<'a> Prover<'a> {
             else {
                 break Finding::Near(near);
             };
-            let question = self.question(when);
+            let question = self.question(when.iter().flatten().chain(&premises));
             self.search.start_from(self.probe.values.iter().map(|word| word >> best & 1 == 1));
             match self.search.satisfy(&[question], Limit { conflicts, ..limit }) {
                 Ok(found) => cube = found,
@@ -148,12 +167,11 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// A wire that is 1 in the proper patterns that take the fault out of the window.
-    fn question(&mut self, when: Option<[Lit; 2]>) -> Lit {
+    /// A wire that is 1 in the patterns that meet the `conditions` and take the fault out of the window.
+    fn question<'w>(&mut self, conditions: impl Iterator<Item = &'w Lit>) -> Lit {
         let logic = self.search.logic();
         let escape = self.window.escape(logic);
-        let conditions = when.into_iter().flatten().chain([self.known.graph.required]);
-        conditions.fold(escape, |all, wire| logic.and(all, self.known.wire(wire)))
+        conditions.fold(escape, |all, &wire| logic.and(all, self.known.wire(wire)))
     }
 
     /// A word for each column. The first pattern is `near`, with the values of `cube`. Half of the others

@@ -1,6 +1,6 @@
 //! Hashes of each node's values under many patterns. Nodes whose hashes differ are not equal.
 
-use crate::logic::{Graph, Kind, NodeId};
+use crate::logic::{Graph, NodeId, Words};
 use crate::patterns::all;
 
 /// A hash of a node's values, or of their complements if the first was 0.
@@ -10,15 +10,16 @@ pub(super) struct Signature {
     pub(super) is_inverted: bool,
 }
 
-pub(super) struct Signatures {
+pub(super) struct Signatures<'a> {
+    graph: &'a Graph,
     /// Empty until the first patterns.
     signatures: Vec<Signature>,
-    values: Vec<u64>,
+    words: Words<'a>,
 }
 
-impl Signatures {
-    pub(super) fn new(graph: &Graph) -> Self {
-        Self { signatures: Vec::new(), values: vec![u64::MAX; graph.nodes.len()] }
+impl<'a> Signatures<'a> {
+    pub(super) fn new(graph: &'a Graph) -> Self {
+        Self { graph, signatures: Vec::new(), words: Words::new(graph) }
     }
 
     pub(super) fn of(&self, node: NodeId) -> Signature {
@@ -26,22 +27,15 @@ impl Signatures {
     }
 
     /// Takes in a group of patterns, given as a word for each column.
-    pub(super) fn add(&mut self, graph: &Graph, columns: &[u64]) {
-        for (index, node) in graph.nodes.iter().enumerate().skip(1) {
-            let [x, y] =
-                node.inputs.map(|wire| self.values[NodeId::of(wire)] ^ all(wire.is_negated()));
-            self.values[index] = match node.kind {
-                Kind::Input => columns[graph.column(NodeId::new(index))],
-                Kind::And => x & y,
-                Kind::Xor => x ^ y,
-                Kind::Output => x,
-            };
-        }
+    pub(super) fn add(&mut self, columns: &[u64]) {
+        self.words.load(columns);
+        let values =
+            (0..self.graph.nodes.len()).map(|node| self.words.of(NodeId::new(node).wire()));
         if self.signatures.is_empty() {
-            let first = |value: &u64| Signature { hash: 0, is_inverted: value & 1 == 0 };
-            self.signatures = self.values.iter().map(first).collect();
+            let first = |value| Signature { hash: 0, is_inverted: value & 1 == 0 };
+            self.signatures = values.clone().map(first).collect();
         }
-        for (signature, value) in self.signatures.iter_mut().zip(&self.values) {
+        for (signature, value) in self.signatures.iter_mut().zip(values) {
             signature.hash = mix(signature.hash ^ value ^ all(signature.is_inverted));
         }
     }

@@ -30,6 +30,7 @@ pub(super) struct Sweep<'k, 'a> {
     cubes: Vec<Vec<Lit>>,
     random: Xoshiro256PlusPlus,
     wasted: u64,
+    proofs: usize,
 }
 
 impl<'k, 'a> Sweep<'k, 'a> {
@@ -44,10 +45,11 @@ impl<'k, 'a> Sweep<'k, 'a> {
             cubes: Vec::new(),
             random: Xoshiro256PlusPlus::seed_from_u64(curiosity.allowance),
             wasted: 0,
+            proofs: 0,
         }
     }
 
-    pub(super) fn run(mut self) {
+    pub(super) fn run(mut self) -> usize {
         let old_wires = std::mem::take(&mut self.known.wires);
         // The new wire for each of the old gates.
         let mut heirs: Vec<Option<Lit>> = vec![None; self.known.gates.len()];
@@ -77,6 +79,7 @@ impl<'k, 'a> Sweep<'k, 'a> {
         }
         self.refine();
         self.known.gates = std::mem::take(&mut self.search.logic().gates);
+        self.proofs
     }
 
     fn build(&mut self, id: NodeId) -> Lit {
@@ -114,7 +117,10 @@ impl<'k, 'a> Sweep<'k, 'a> {
             .map(|wanted| self.search.satisfy(&wanted, limit));
         let failure = answers.find(|answer| *answer != Err(Outcome::Impossible));
         self.search.close();
-        let Some(failure) = failure else { return Some(other) };
+        let Some(failure) = failure else {
+            self.proofs += 1;
+            return Some(other);
+        };
         self.wasted += self.search.work() - before;
         self.cubes.extend(failure);
         None
@@ -126,7 +132,7 @@ impl<'k, 'a> Sweep<'k, 'a> {
         for (place, cube) in self.cubes.drain(..).enumerate() {
             impose(&cube, 0b11 << (2 * place), &mut columns);
         }
-        self.known.signatures.add(graph, &columns);
+        self.known.signatures.add(&columns);
         self.firsts.clear();
         for &node in self.distinct.iter().rev() {
             self.firsts.insert(self.known.signatures.of(node).hash, node);

@@ -216,7 +216,7 @@ fn a_prover_finds_a_test_exactly_when_there_is_one() {
         for &target in targets.choose_multiple(random, 40) {
             let conflicts = if random.random_ratio(1, 4) { 0 } else { u64::MAX };
             let near = (0..INPUTS).map(|_| random.random()).collect();
-            match prover.decide(target, near, Limit { conflicts, ..UNLIMITED }) {
+            match prover.decide(target, &[], near, Limit { conflicts, ..UNLIMITED }) {
                 Finding::Test(test) => {
                     assert!(detects(known.graph, &test, target));
                     tests += 1;
@@ -252,7 +252,7 @@ fn nodes_are_mute_exactly_when_no_values_on_them_show() {
         };
         for count in [1, 2, 2, 3] {
             let nodes: Vec<NodeId> = gates.choose_multiple(random, count).copied().collect();
-            match prover.free(&nodes, UNLIMITED) {
+            match prover.free(&nodes, &[], UNLIMITED) {
                 (Finding::Test(test), culprits) => {
                     assert!(shows_any(&nodes, &test));
                     assert!(!culprits.is_empty() && culprits.iter().all(|id| nodes.contains(id)));

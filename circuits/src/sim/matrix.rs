@@ -22,6 +22,12 @@ impl Matrix {
     pub(crate) fn row(&self, fault: usize) -> &[u64] {
         &self.words[fault * self.groups..][..self.groups]
     }
+
+    /// The patterns that detect some fault.
+    pub(crate) fn any(&self) -> Vec<u64> {
+        let column = |group| self.words.iter().skip(group).step_by(self.groups);
+        (0..self.groups).map(|group| column(group).fold(0, |any, word| any | word)).collect()
+    }
 }
 
 /// The places of the bits that are set, rising.
