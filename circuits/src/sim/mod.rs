@@ -54,8 +54,6 @@ pub(crate) struct Simulator<'a> {
 enum Job<'a> {
     /// Reports a target's place in the list, and the words of the patterns that detect it.
     Detect(&'a [Target], &'a dyn Monitor, &'a mut dyn FnMut(usize, &[u64])),
-    /// Counts the events of simulating the targets.
-    Count(&'a [Target], &'a mut u64),
     /// Reports the place of each of some values, and its words of ones and of unknowns. A value is a
     /// wire, and a wire that says whether it is known.
     Respond(&'a [[Lit; 2]], &'a mut dyn FnMut(usize, [&[u64]; 2])),
@@ -145,13 +143,8 @@ impl<'a> Simulator<'a> {
         let runs = targets.chunks(SAMPLED_RUN);
         let step = runs.len().div_ceil(SAMPLED_RUNS).max(1);
         let sample: Vec<Target> = runs.step_by(step).flatten().copied().collect();
-        let mut events = 0;
-        self.run(
-            Width::NARROWEST,
-            patterns,
-            (self.new_pass(), 0),
-            Job::Count(&sample, &mut events),
-        );
+        let job = Job::Detect(&sample, &(), &mut |_, _| {});
+        let events = self.run(Width::NARROWEST, patterns, (self.new_pass(), 0), job).unwrap_or(0);
         events * targets.len() as u64 / sample.len().max(1) as u64
     }
 
@@ -221,6 +214,7 @@ impl<'a> Simulator<'a> {
             let targets = &targets[first..targets.len().min(first + share)];
             let mut report = |place: usize, words: &[u64]| report(first + place, group, words);
             self.run(size, patterns, (pass, group), Job::Detect(targets, monitor, &mut report))
+                .is_some()
         })
     }
 
@@ -228,8 +222,14 @@ impl<'a> Simulator<'a> {
         self.passes.fetch_add(1, Relaxed)
     }
 
-    /// Returns false if the job's monitor has cut it short.
-    fn run(&self, size: Width, patterns: &Patterns, block: (u64, usize), job: Job<'_>) -> bool {
+    /// Returns the job's events, or `None` if its monitor has cut it short.
+    fn run(
+        &self,
+        size: Width,
+        patterns: &Patterns,
+        block: (u64, usize),
+        job: Job<'_>,
+    ) -> Option<u64> {
         let thread = rayon::current_thread_index().unwrap_or(0) % self.scratches.len();
         let mut scratch = self.scratches[thread].lock().unwrap_or_else(PoisonError::into_inner);
         let scratch = scratch.get_or_insert_with(|| Scratch {
@@ -250,10 +250,10 @@ struct Task<'a, 'j> {
 }
 
 impl Kernel for Task<'_, '_> {
-    type Output = bool;
+    type Output = Option<u64>;
 
     #[inline(always)]
-    fn run<W: Word<N>, const N: usize>(self) -> bool {
+    fn run<W: Word<N>, const N: usize>(self) -> Option<u64> {
         let Scratch { memory, agenda, loaded } = self.scratch;
         let (_, group) = self.block;
         let nodes = self.graph.nodes.len();
@@ -270,13 +270,8 @@ impl Kernel for Task<'_, '_> {
         match self.job {
             Job::Detect(targets, monitor, report) => {
                 let valid = Bits::from_fn(|lane| self.patterns.mask(group + lane));
-                block.detect(targets, valid, monitor, |place, detected| report(place, &detected.0))
-            }
-            Job::Count(targets, events) => {
-                let valid = Bits::from_fn(|lane| self.patterns.mask(lane));
-                block.detect(targets, valid, &(), |_, _| {});
-                *events = block.events;
-                true
+                let report = |place, detected: Bits<N>| report(place, &detected.0);
+                block.detect(targets, valid, monitor, report).then_some(block.events)
             }
             Job::Respond(wires, report) => {
                 for (column, &[value, guard]) in wires.iter().enumerate() {
@@ -284,7 +279,7 @@ impl Kernel for Task<'_, '_> {
                     let known = value.known() & block.value(guard).ones();
                     report(column, [&(value.ones() & known).0, &(!known).0]);
                 }
-                true
+                Some(0)
             }
         }
     }
