@@ -43,7 +43,8 @@ pub fn conclude(watch: &Watch, aborted: usize, gates: Status) -> Status {
         }
     };
     if aborted > 0 {
-        diagnostics::warn(&format!("{aborted} fault classes are undecided: {cause}"));
+        let advice = "`atpg --top-up` goes on from the patterns so far";
+        diagnostics::warn(&format!("{aborted} fault classes are undecided: {cause}; {advice}"));
     }
     status
 }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use sixfold_circuits::{Explanation, Six};
+use sixfold_circuits::{Circuit, Effort, Explanation, Netlist, Options, Six, Verdict, generate};
 
 use crate::corpus::fetch;
 use crate::oracle::{exhaustive, ternary_detects, ternary_response};
 use crate::properties::Case;
 use crate::sandbox::Sandbox;
+use crate::support::replicas::{multiplier, triplicated};
 use crate::tools::{tool, try_tool};
 
 /// Whether DIMACS text is satisfiable. The inputs are set, and the rest follows or is tried.
@@ -186,4 +187,26 @@ fn cadical_confirms_the_verdicts_on_the_corpus() {
         }
         assert_eq!(confirmed, redundant);
     }
+}
+
+#[test]
+fn a_fault_that_only_a_run_can_prove_redundant_is_explained() {
+    let copy = multiplier(10);
+    let netlist = Netlist::from_bench(&triplicated([&copy, &copy, &copy])).unwrap().0;
+    let circuit = Circuit::new(netlist);
+    let mut options = Options::default();
+    options.effort = Effort::Fast;
+    let tests = generate(&circuit, &options, &());
+    let classes = circuit.faults().classes();
+    let redundant = classes.filter(|&class| tests.coverage.verdict(class) == Verdict::Redundant);
+    let mut unshortened = 0;
+    for class in redundant.step_by(1500) {
+        let fault = circuit.faults().representative(class);
+        let Explanation::Redundant(clash) = circuit.explain(fault, 500) else {
+            panic!("{} is not explained", circuit.fault_name(fault));
+        };
+        assert!(!clash.demands.is_empty());
+        unshortened += usize::from(!clash.is_minimal && clash.demands[0].is_in_cone);
+    }
+    assert!(unshortened > 0);
 }

@@ -36,10 +36,13 @@ mod tests;
 mod unite;
 mod verdicts;
 
+use sixfold_solver::Outcome;
+
 use crate::circuit::Circuit;
 use crate::coverage::{Coverage, Verdict};
 use crate::faults::ClassId;
 use crate::grade::Grader;
+use crate::logic::Target;
 use crate::monitor::Monitor;
 use crate::patterns::Patterns;
 use campaign::Campaign;
@@ -150,4 +153,19 @@ pub fn classify(
         coverage.verdicts[class] = verdict;
     }
     Proofs::new(circuit, campaign.untestable(), options, monitor).apply(coverage);
+}
+
+/// Stimuli that detect `target`, found in any of the ways that a run has.
+pub(crate) fn decide(
+    circuit: &Circuit,
+    target: Target,
+    backtrack_limit: u64,
+) -> Result<Vec<bool>, Outcome> {
+    let options = Options { backtrack_limit, ..Options::default() };
+    let campaign = Campaign::run(&mut Context::new(circuit, &options, &()), vec![target]);
+    match campaign.verdicts().next() {
+        Some((_, Verdict::Detected(test))) => Ok(campaign.patterns().bits(test)),
+        Some((_, Verdict::Redundant)) => Err(Outcome::Impossible),
+        _ => Err(Outcome::Spent),
+    }
 }

@@ -32,8 +32,18 @@ fn solver_for(miter: &Miter<'_>, gates: &[usize]) -> (Solver, Vec<Lit>) {
     (solver, switches)
 }
 
-/// Returns `None` if the budget runs out before the first proof.
-pub(super) fn find(circuit: &Circuit, fault: FaultId, backtrack_limit: u64) -> Option<Clash> {
+/// All gates that bear on a redundant fault.
+pub(super) fn whole(circuit: &Circuit, fault: FaultId) -> Clash {
+    let miter = Miter::new(circuit, fault);
+    Clash { demands: untold(&miter, miter.gates.iter().map(|&(gate, _)| gate)), is_minimal: false }
+}
+
+/// Fails if the budget runs out before the first proof, or if the gates allow a test.
+pub(super) fn find(
+    circuit: &Circuit,
+    fault: FaultId,
+    backtrack_limit: u64,
+) -> Result<Clash, Outcome> {
     let miter = Miter::new(circuit, fault);
     // The gates near the outputs come last, and the search meets a conflict before it needs them.
     let (mut solver, switches) = solver_for(&miter, &(0..miter.gates.len()).collect::<Vec<_>>());
@@ -48,7 +58,7 @@ pub(super) fn find(circuit: &Circuit, fault: FaultId, backtrack_limit: u64) -> O
             outcome => Err(outcome),
         }
     };
-    let mut core = prove(&(0..miter.gates.len()).collect::<Vec<_>>(), backtrack_limit).ok()?;
+    let mut core = prove(&(0..miter.gates.len()).collect::<Vec<_>>(), backtrack_limit)?;
     while let Some(smaller) =
         prove(&core, backtrack_limit).ok().filter(|smaller| smaller.len() < core.len())
     {
@@ -65,7 +75,7 @@ pub(super) fn find(circuit: &Circuit, fault: FaultId, backtrack_limit: u64) -> O
             _ => {}
         }
     }
-    Some(Clash { demands: tell(circuit, &miter, &core), is_minimal })
+    Ok(Clash { demands: tell(circuit, &miter, &core), is_minimal })
 }
 
 /// Switches the gates on one at a time, each time one that forces something if there is one.
@@ -104,12 +114,19 @@ fn tell(circuit: &Circuit, miter: &Miter<'_>, core: &[usize]) -> Vec<Demand> {
         is_over = demand.clashes;
         demands.push(demand);
     }
-    let untold = waiting.into_iter().map(|(gate, _)| Demand {
+    demands.extend(untold(miter, waiting.into_iter().map(|(gate, _)| gate)));
+    demands
+}
+
+/// Gates that have no place in an argument. Those that the fault reaches say most, and come first.
+fn untold(miter: &Miter<'_>, gates: impl Iterator<Item = NetId>) -> Vec<Demand> {
+    let demand = |gate| Demand {
         gate,
         is_in_cone: miter.faulty[gate].is_some(),
         forces: Vec::new(),
         clashes: false,
-    });
-    demands.extend(untold);
+    };
+    let mut demands: Vec<Demand> = gates.map(demand).collect();
+    demands.sort_by_key(|demand| !demand.is_in_cone);
     demands
 }

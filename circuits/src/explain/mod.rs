@@ -10,14 +10,19 @@ use std::fmt::{self, Display};
 
 use sixfold_solver::{Budget, Outcome};
 
-use crate::atpg::Relaxer;
+use crate::atpg::{self, Relaxer};
 use crate::circuit::Circuit;
 use crate::demons::Generator;
 use crate::faults::FaultId;
 use crate::logic::{Target, Values};
 use crate::netlist::NetId;
 use crate::patterns::Patterns;
+use crate::protocol::Rigour;
 pub use blockage::Blockage;
+
+/// The backtracks for a plain search, and for a plain proof that names gates. A fault that takes more
+/// is decided as in a run.
+const PLAIN_BUDGET: u64 = 5000;
 
 /// A line's value in the good circuit and in the faulty one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,9 +115,30 @@ impl Circuit {
 
     /// Stimuli with no X that detect `target`.
     fn search(&self, target: Target, backtrack_limit: u64) -> Result<Vec<bool>, Outcome> {
-        let budget = Budget::conflicts(backtrack_limit);
-        let cube = Generator::new(&self.graph).solve(&[target], &[], budget)?;
-        Ok(self.graph.row(&cube).into_iter().map(|value| value == Some(true)).collect())
+        let budget = Budget::conflicts(backtrack_limit.min(PLAIN_BUDGET));
+        match Generator::new(&self.graph).solve(&[target], &[], budget) {
+            Ok(cube) => {
+                Ok(self.graph.row(&cube).into_iter().map(|value| value == Some(true)).collect())
+            }
+            Err(Outcome::Spent) => atpg::decide(self, target, backtrack_limit),
+            Err(outcome) => Err(outcome),
+        }
+    }
+
+    /// The gates that leave `fault` no test, unless it is only blocked. It has none in this circuit.
+    fn clash(&self, fault: FaultId, backtrack_limit: u64) -> Option<Clash> {
+        let is_redundant = || {
+            self.causes().is_empty() || {
+                let free = self.relaxed(Rigour::FREE, &[self.faults().class_of(fault)]);
+                let outcome = free.target(fault).map(|target| free.search(target, backtrack_limit));
+                outcome == Some(Err(Outcome::Impossible))
+            }
+        };
+        match clash::find(self, fault, backtrack_limit.min(PLAIN_BUDGET)) {
+            Ok(clash) => Some(clash),
+            Err(Outcome::Spent) if is_redundant() => Some(clash::whole(self, fault)),
+            Err(_) => None,
+        }
     }
 
     /// The pattern with those of `stimuli` that `target` needs. The generator's cube may leave open what
@@ -131,7 +157,7 @@ impl Circuit {
         let explanation = match self.search(target, backtrack_limit) {
             Ok(stimuli) => self.test(fault, target, &stimuli).map(Explanation::Testable),
             Err(Outcome::Impossible) => {
-                clash::find(self, fault, backtrack_limit).map(Explanation::Redundant)
+                self.clash(fault, backtrack_limit).map(Explanation::Redundant)
             }
             Err(_) => None,
         };

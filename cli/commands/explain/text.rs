@@ -17,7 +17,9 @@ pub fn tell(circuit: &Circuit, fault: FaultId, explanation: &Explanation) -> Str
             format!("{name} is redundant.\n\n{}", tell_clash(circuit, fault, clash))
         }
         Explanation::Aborted => {
-            format!("{name} is undecided: --backtrack-limit ended the search.\n")
+            format!(
+                "{name} is undecided: --backtrack-limit ended the search.\nRaise it, or give the file of --cnf to a SAT solver.\n"
+            )
         }
     }
 }
