@@ -14,6 +14,7 @@ use super::fill::random_patterns;
 use super::silence::flips;
 use crate::logic::{Graph, Marks, NodeId, Words};
 use crate::patterns::Patterns;
+use crate::proof::GATES_A_LITERAL;
 use crate::sim::set_bits;
 
 /// With fewer patterns to go by, many lines have one value in all of them by chance.
@@ -21,8 +22,6 @@ const FEWEST_WITNESSES: usize = 16;
 /// Witnesses are looked for at so many nodes, in so many blocks.
 const ONWARD_NODES: usize = 64;
 const TRIAL_BLOCKS: usize = 8;
-/// Simulating this many nodes on a word takes as long as propagating a literal.
-const NODES_A_LITERAL: u64 = 16;
 /// A condition selects an operation: it holds in at most one pattern of this many, and has many readers.
 const RARITY: usize = 3;
 const FEWEST_READERS: usize = 8;
@@ -78,7 +77,7 @@ pub(super) fn suspect(nodes: &[NodeId], step: &mut Step, context: &mut Context<'
             witnesses & !words.of(*wire) == 0 && *ones <= patterns.len() / RARITY
         });
     }
-    step.work += (patterns.groups() * graph.nodes.len()) as u64 / NODES_A_LITERAL;
+    step.work += (patterns.groups() * graph.nodes.len()) as u64 / GATES_A_LITERAL;
     suspects.first().map(|&(wire, _)| wire)
 }
 

@@ -25,7 +25,7 @@ pub(crate) use prover::{Finding, Prover};
 pub(crate) use search::Limit;
 
 /// Simulating this many gates on a word takes as long as propagating a literal.
-const GATES_A_LITERAL: u64 = 16;
+pub(crate) const GATES_A_LITERAL: u64 = 16;
 
 /// The rebuilt circuit's input for a pattern column.
 fn column_wire(column: usize) -> Lit {
